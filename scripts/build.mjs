@@ -1,0 +1,16 @@
+// Compiles the source into dist/ and copies the files that it reads at run time.
+import { spawnSync } from "node:child_process";
+import { chmodSync, cpSync, rmSync, writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+rmSync("dist", { recursive: true, force: true });
+
+const compiler = spawnSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: ["ignore", 2, 2] });
+if (compiler.status !== 0) process.exit(1);
+
+for (const asset of ["src/db/migrations", "src/conversation/instructions.md"]) {
+  cpSync(asset, `dist/${asset}`, { recursive: true });
+}
+chmodSync("dist/src/cli/main.js", 0o755);
+writeFileSync("dist/.built", "");
