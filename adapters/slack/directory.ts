@@ -1,0 +1,63 @@
+import type { UsersInfoResponse, WebClient } from "@slack/web-api";
+import { LRUCache } from "lru-cache";
+import { idIn } from "../../src/chat/access.js";
+import { type ChatPlatform, failureOf, type Member } from "../../src/chat/platform.js";
+import type { Logger } from "../../src/lib/log.js";
+import { storable } from "../../src/lib/text.js";
+import { MINUTE } from "../../src/lib/time.js";
+import type { Identity } from "./identity.js";
+import { call, failedWith } from "./web.js";
+
+type User = UsersInfoResponse["user"];
+
+function standingOf(user: User, self: Identity): Member["standing"] {
+  if (!user || user.deleted || user.is_bot || user.id === "USLACKBOT") return "gone";
+  // `is_stranger` does not mark everybody from another organisation, so the workspace is compared as well.
+  const ours = user.team_id === self.team_id || user.enterprise_user?.teams?.includes(self.team_id);
+  if (!ours || user.is_stranger) return "outsider";
+  return user.is_restricted || user.is_ultra_restricted ? "guest" : "member";
+}
+
+/** Looks people up. `groups` are the user groups that `access` names, such as `slack-group:S1`. */
+export function createDirectory(
+  web: WebClient,
+  self: Identity,
+  groups: readonly string[],
+  log: Logger,
+): ChatPlatform["identify"] {
+  // Membership is cached even for a click: Slack allows only about 20 of these calls a minute.
+  const rosters = new LRUCache<string, string[]>({
+    max: 1000,
+    ttl: MINUTE / 2,
+    async fetchMethod(group) {
+      try {
+        return (await call(web.usergroups.users.list({ usergroup: idIn(group) }))).users ?? [];
+      } catch (err) {
+        if (failureOf(err).kind !== "refused") throw err;
+        log.error(
+          { err, group },
+          "cannot list a user group, so nobody counts as in it; it needs usergroups:read and a paid plan",
+        );
+        return [];
+      }
+    },
+  });
+
+  async function lookUp(person: string): Promise<Member> {
+    const userId = idIn(person);
+    const user = await call(web.users.info({ user: userId })).then(
+      (reply) => reply.user,
+      (error: unknown) => (failedWith(error, "user_not_found", "user_not_visible") ? undefined : Promise.reject(error)),
+    );
+    const listed = await Promise.all(groups.map((group) => rosters.fetch(group)));
+    return {
+      id: person,
+      name: storable(user?.profile?.display_name || user?.real_name || user?.name || userId),
+      standing: standingOf(user, self),
+      groups: groups.filter((_, i) => listed[i]?.includes(userId)),
+    };
+  }
+
+  const members = new LRUCache<string, Member>({ max: 10_000, ttl: MINUTE, fetchMethod: lookUp });
+  return (person, options) => (options?.fresh ? lookUp(person) : members.forceFetch(person));
+}

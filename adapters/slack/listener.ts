@@ -1,0 +1,115 @@
+import { App, HTTPReceiver, type Receiver, type ReceiverEvent, SocketModeReceiver } from "@slack/bolt";
+import type { Intake } from "../../src/chat/events.js";
+import type { Listener } from "../../src/chat/platform.js";
+import { rootCause, UserError } from "../../src/lib/errors.js";
+import { SECOND, withTimeout } from "../../src/lib/time.js";
+import { toClick, toMessage } from "./events.js";
+import type { Identity } from "./identity.js";
+import { type Connection, slackLogger } from "./web.js";
+
+export type Transport = { appToken: string } | { signingSecret: string };
+
+const PATH = "/slack/events";
+/** Slack waits three seconds for an acknowledgement. */
+const STORE_WITHIN = 2.5 * SECOND;
+
+/**
+ * Bolt acknowledges an event before any listener has run, so one that then fails to be stored is lost. This app
+ * acknowledges afterwards, and not at all if a listener throws, which makes Slack deliver the event again.
+ */
+class AcknowledgingLast extends App {
+  override async processEvent(event: ReceiverEvent): Promise<void> {
+    if (event.body.type !== "event_callback") return super.processEvent(event);
+    await super.processEvent({ ...event, ack: async () => {} });
+    await event.ack();
+  }
+}
+
+function serve(receiver: Receiver, { botToken, apiUrl, log }: Connection, self: Identity, intake: Intake): void {
+  // With the bot's ids given, Bolt authorises without a call. If that call failed, it would acknowledge and drop the event.
+  const app = new AcknowledgingLast({
+    receiver,
+    token: botToken,
+    botId: self.bot_id,
+    botUserId: self.user_id,
+    tokenVerificationEnabled: false,
+    convoStore: false,
+    logger: slackLogger(log),
+    clientOptions: { slackApiUrl: apiUrl },
+  });
+
+  async function store(write: () => Promise<unknown>): Promise<void> {
+    try {
+      await withTimeout(STORE_WITHIN, write);
+    } catch (error) {
+      // Bolt logs what it catches, and the outer error may quote the message.
+      throw new Error(`the event was not stored, and so is not acknowledged: ${rootCause(error).message}`);
+    }
+  }
+
+  async function onMessage({ payload, context }: { payload: unknown; context: { retryNum?: number } }): Promise<void> {
+    const message = toMessage(payload, self);
+    if (message) await store(() => intake.message({ ...message, late: Boolean(context.retryNum) }));
+  }
+
+  app.event("app_mention", onMessage);
+  app.event("message", onMessage);
+  app.action(/./, async ({ body, ack }) => {
+    const click = toClick(body);
+    if (click) await store(() => intake.click(click));
+    await ack();
+  });
+}
+
+function overHttp(connection: Connection, self: Identity, signingSecret: string): Listener {
+  const receiver = new HTTPReceiver({ signingSecret, endpoints: PATH, logger: slackLogger(connection.log) });
+  let started = false;
+  return {
+    routes: {
+      [PATH](request, response) {
+        if (started) receiver.requestListener(request, response);
+        else response.writeHead(503).end();
+      },
+    },
+    async start(intake) {
+      serve(receiver, connection, self, intake);
+      started = true;
+    },
+    connected: () => started,
+    async stop() {
+      started = false;
+    },
+  };
+}
+
+function overSocket(connection: Connection, self: Identity, appToken: string): Listener {
+  const receiver = new SocketModeReceiver({
+    appToken,
+    logger: slackLogger(connection.log),
+    // The client gives up for good, with an unhandled rejection, once these retries are spent.
+    installerOptions: {
+      clientOptions: {
+        slackApiUrl: connection.apiUrl,
+        timeout: 10 * SECOND,
+        retryConfig: { forever: true, maxTimeout: 10 * SECOND },
+      },
+    },
+  });
+  return {
+    async start(intake) {
+      serve(receiver, connection, self, intake);
+      await receiver.start().catch((error: unknown) => {
+        const remedy = "Check that SLACK_APP_TOKEN has connections:write, and that Socket Mode is on.";
+        throw new UserError(`Cannot open Slack's socket: ${rootCause(error).message}. ${remedy}`);
+      });
+    },
+    connected: () => receiver.client.websocket?.isActive() ?? false,
+    stop: () => withTimeout(2 * SECOND, () => receiver.client.disconnect()).catch(() => {}),
+  };
+}
+
+export function createListener(connection: Connection, self: Identity, transport: Transport): Listener {
+  return "appToken" in transport
+    ? overSocket(connection, self, transport.appToken)
+    : overHttp(connection, self, transport.signingSecret);
+}

@@ -1,0 +1,172 @@
+// One person at a keyboard, or a script on a pipe. Each line is finished before the next is read.
+import { randomUUID } from "node:crypto";
+import { createInterface } from "node:readline";
+import { type Choice, type Intake, type Place, personOn } from "../../src/chat/events.js";
+import type { Card } from "../../src/chat/outgoing.js";
+import { oneLine } from "../../src/lib/text.js";
+import { drawCard } from "./draw-card.js";
+import { ROLES, type Role, TERMINAL } from "./people.js";
+import type { Screen } from "./screen.js";
+import { wrap } from "./style.js";
+import { greeting, help, type Setting } from "./texts.js";
+
+export interface OpenCard {
+  place: Place;
+  card: Card;
+  /** Whose decision it is waiting for. */
+  deciders: readonly string[];
+}
+
+/** What a session needs from the rest of the program. */
+export interface Desk extends Setting {
+  channel: string;
+  intake: Intake;
+  /** Resolves when everything that was asked has been answered and shown. */
+  idle(): Promise<void>;
+  /** Oldest first. */
+  openCards(): Promise<OpenCard[]>;
+}
+
+export type Input = NodeJS.ReadableStream & { isTTY?: boolean };
+
+const CHOICE_OF = new Map<string, Choice>([
+  ["/approve", "approve"],
+  ["/deny", "deny"],
+  ["/happened", "happened"],
+  ["/didnt", "did_not_happen"],
+]);
+
+export class Session {
+  readonly #desk: Desk;
+  readonly #screen: Screen;
+  #role: Role = "you";
+  #thread = randomUUID();
+  #lastHint = "";
+
+  constructor(desk: Desk, screen: Screen) {
+    this.#desk = desk;
+    this.#screen = screen;
+  }
+
+  /** Ends at `/quit`, at the end of the input, or on `interrupt`. */
+  async run(input: Input, interrupt: AbortController): Promise<void> {
+    const screen = this.#screen;
+    screen.print(greeting(this.#desk, screen.style));
+    await this.#resume();
+
+    const typed = Boolean(input.isTTY && screen.output.isTTY);
+    const reader = createInterface({
+      input,
+      output: typed ? screen.output : undefined,
+      signal: interrupt.signal,
+      crlfDelay: Number.POSITIVE_INFINITY,
+    });
+    let open = true;
+    reader.on("SIGINT", () => interrupt.abort()).on("close", () => (open = false));
+    const lines = reader[Symbol.asyncIterator]();
+    try {
+      while (!interrupt.signal.aborted) {
+        const prompt = screen.style.colours.bold(`${this.#role} › `);
+        reader.setPrompt(prompt);
+        const next = await screen.showing(() => open && reader.prompt(true), lines.next());
+        const line = next.done ? "/quit" : oneLine(next.value.replace(/^\ufeff/, ""));
+        if (/^\/(quit|exit)$/i.test(line)) return;
+        if (!line) continue;
+        screen.output.write(typed ? "\n" : `${prompt}${line}\n\n`);
+        await this.#handle(line);
+      }
+    } finally {
+      reader.close();
+    }
+  }
+
+  get #person(): string {
+    return personOn(TERMINAL, this.#role);
+  }
+
+  #say(text: string): void {
+    const { colours, width } = this.#screen.style;
+    this.#screen.print(wrap(colours.dim(text), width - 2).map((line) => `  ${line}`));
+  }
+
+  async #resume(): Promise<void> {
+    await this.#screen.spinning(() => "Finishing earlier work", this.#desk.idle());
+    const cards = await this.#desk.openCards();
+    if (cards.length === 0) return;
+    this.#say("Still open from last time:");
+    for (const { card } of cards) this.#screen.print(drawCard(card, this.#screen.style));
+    await this.#hint();
+  }
+
+  /** Says what to type for the latest open card, unless that has just been said. */
+  async #hint(): Promise<void> {
+    const latest = (await this.#desk.openCards()).at(-1);
+    if (!latest) return;
+    const { card, deciders } = latest;
+    const [yes, no] = card.buttons.map(({ choice }) => [...CHOICE_OF].find(([, each]) => each === choice)?.[0]);
+    const other = ROLES.find((role) => deciders.includes(personOn(TERMINAL, role)));
+    const first = deciders.includes(this.#person) || !other ? "" : `/as ${other}, then `;
+    const hint = `Type ${first}${yes} or ${no} to decide "${card.title}".`;
+    if (`${card.approvalId} ${hint}` !== this.#lastHint) this.#say(hint);
+    this.#lastHint = `${card.approvalId} ${hint}`;
+  }
+
+  async #submit(stored: Promise<void>): Promise<void> {
+    await this.#screen.spinning(() => "Working", stored.then(this.#desk.idle));
+    await this.#hint();
+  }
+
+  async #press(choice: Choice, id: string | undefined): Promise<void> {
+    const cards = (await this.#desk.openCards()).filter(({ card }) =>
+      card.buttons.some((button) => button.choice === choice),
+    );
+    const found = cards.findLast(({ card }) => !id || card.approvalId === id);
+    if (!found)
+      return this.#say(
+        id ? `No open card with that button has the id "${id}".` : "There is no open card with that button.",
+      );
+    const click = {
+      id: randomUUID(),
+      place: found.place,
+      approvalId: found.card.approvalId,
+      person: this.#person,
+      choice,
+    };
+    return this.#submit(this.#desk.intake.click(click));
+  }
+
+  #playAs(name: string | undefined): void {
+    const role = ROLES.find((each) => each === name);
+    this.#role = role ?? this.#role;
+    if (!role) this.#say(`Say whom to play: /as ${ROLES.join("|")}.`);
+    else
+      this.#say(
+        role === "you" ? "You are yourself again: staff, and not an approver." : `You are now ${role}, an approver.`,
+      );
+  }
+
+  async #handle(line: string): Promise<void> {
+    const { channel, intake, rolePlay } = this.#desk;
+    if (!line.startsWith("/")) {
+      const place = { platform: TERMINAL, channel, thread: this.#thread };
+      return this.#submit(
+        intake.message({
+          id: randomUUID(),
+          place,
+          author: this.#person,
+          text: line,
+          sentAt: new Date(),
+          addressed: true,
+        }),
+      );
+    }
+    const [command = "", argument] = line.toLowerCase().split(" ");
+    const choice = CHOICE_OF.get(command);
+    if (choice) return this.#press(choice, argument);
+    if (command === "/as" && rolePlay) return this.#playAs(argument);
+    if (command === "/help") return this.#screen.print(help(this.#desk, this.#screen.style));
+    if (command !== "/new") return this.#say(`There is no command ${command}. /help lists them.`);
+    this.#thread = randomUUID();
+    return this.#say("This is a new thread. Open cards can still be decided.");
+  }
+}

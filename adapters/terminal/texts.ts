@@ -1,0 +1,45 @@
+// What the terminal itself says. Pure.
+import { printable } from "../../src/lib/text.js";
+import { type Style, wrap } from "./style.js";
+
+export interface Setting {
+  /** The model's name, or nothing for the offline stand-in. */
+  model?: string;
+  /** An order in the store that suits the examples. */
+  exampleOrder?: string;
+  sample: boolean;
+  rolePlay: boolean;
+}
+
+export function greeting({ model, exampleOrder = "#W1", sample }: Setting, { colours, width }: Style): string[] {
+  const about = [
+    model
+      ? `Answers come from ${printable(model)}.`
+      : "Answers come from an offline stand-in: a few rules, not a language model. Set OPENAI_API_KEY for the real thing.",
+    sample ? "The shop is sample data, and no real money moves." : "The shop is the built-in store.",
+  ];
+  const order = printable(exampleOrder);
+  const examples = [`show order ${order}`, `refund 20 on ${order}, it arrived damaged`, "what is the return policy?"];
+  return [
+    ...wrap(`${colours.bold("Countersign")} proposes, a person approves, and it happens once.`, width),
+    ...wrap(colours.dim(about.join(" ")), width),
+    "",
+    "Three things to try:",
+    ...examples.map((example) => `  ${colours.cyan(example)}`),
+    "",
+    colours.dim("/help lists the commands."),
+  ];
+}
+
+export function help({ rolePlay }: Setting, { colours }: Style): string[] {
+  const commands = [
+    ["/approve [ID]", "Press Approve on the latest open card, or on the one named"],
+    ["/deny [ID]", "Press Deny. On your own request, this withdraws it"],
+    ["/happened, /didnt", "Answer a card whose result is unknown"],
+    ...(rolePlay ? [["/as you|lead|manager", "Play the requester, or one of two approvers"]] : []),
+    ["/new", "Start a new thread"],
+    ["/help", "Show this list"],
+    ["/quit", "Leave. Open cards are kept for next time"],
+  ];
+  return commands.map(([command = "", meaning]) => `  ${colours.cyan(command.padEnd(22))}${meaning}`);
+}

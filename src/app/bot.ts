@@ -1,0 +1,101 @@
+// `countersign start`: the adapters, the pipeline and the HTTP listener, put together.
+import { sql } from "drizzle-orm";
+import type { Adapter, Listener } from "../chat/platform.js";
+import type { Settings } from "../config/settings.js";
+import { listen } from "../http/server.js";
+import type { Logger } from "../lib/log.js";
+import { SECOND, withTimeout } from "../lib/time.js";
+import { Cleanup } from "./cleanup.js";
+import { openToRun, type PipelineOptions, startPipeline } from "./pipeline.js";
+
+export type Role = "all" | "ingress" | "worker";
+
+export interface Bot {
+  port: number;
+  stop(): Promise<void>;
+}
+
+type Extras = Pick<NonNullable<PipelineOptions["work"]>, "tools">;
+
+/** What a role lacks, given the variables that are set. */
+export function missingFor(role: Role, given: ReadonlySet<string>): string[] {
+  const lacks = (...names: string[]): boolean => !names.some((name) => given.has(name));
+  return [
+    lacks("SLACK_BOT_TOKEN") &&
+      'SLACK_BOT_TOKEN is not set, so there is no platform to run on. Set it, or try the bot with "countersign chat".',
+    role !== "worker" &&
+      given.has("SLACK_BOT_TOKEN") &&
+      lacks("SLACK_APP_TOKEN", "SLACK_SIGNING_SECRET") &&
+      "Slack cannot deliver events. Set SLACK_APP_TOKEN for Socket Mode, or SLACK_SIGNING_SECRET for HTTP.",
+    role !== "ingress" &&
+      lacks("OPENAI_API_KEY", "OPENAI_BASE_URL") &&
+      "OPENAI_API_KEY is not set. Set it, or set OPENAI_BASE_URL for a server that needs no key.",
+    role !== "all" &&
+      lacks("DATABASE_URL") &&
+      `--role ${role} shares its work with other processes, so it needs PostgreSQL. Set DATABASE_URL.`,
+  ].filter((message) => typeof message === "string");
+}
+
+async function connectAdapters({ env, config }: Settings, log: Logger): Promise<Adapter[]> {
+  if (!env.SLACK_BOT_TOKEN) return [];
+  const { connectSlack } = await import("../../adapters/slack/index.js");
+  return [await connectSlack(env.SLACK_BOT_TOKEN, env, config.access, log)];
+}
+
+async function start(settings: Settings, role: Role, log: Logger, extras: Extras, cleanup: Cleanup): Promise<number> {
+  const adapters = await connectAdapters(settings, log);
+  const listeners = new Map<string, Listener>();
+  for (const adapter of role === "worker" ? [] : adapters)
+    listeners.set(adapter.platform.name, await adapter.listener());
+
+  let check = async (): Promise<string[]> => ["start-up"];
+  const routes = Object.fromEntries(
+    [...listeners.values()].flatMap((listener) => Object.entries(listener.routes ?? {})),
+  );
+  const http = await listen({ host: settings.env.HOST, port: settings.env.PORT, routes, waitingFor: () => check() });
+  cleanup.add(http.close);
+
+  const database = await openToRun(settings.env, log, () => log.info("creating the embedded database"));
+  cleanup.add(database.close);
+  const work = role === "ingress" ? undefined : { platforms: adapters.map(({ platform }) => platform), ...extras };
+  const pipeline = await startPipeline({ settings, log, database, lane: "bot", work });
+  cleanup.add(pipeline.stop);
+  for (const listener of listeners.values()) {
+    cleanup.add(listener.stop);
+    await listener.start(pipeline.intake);
+  }
+
+  check = async () => {
+    const down = [...listeners].filter(([, listener]) => !listener.connected()).map(([name]) => name);
+    return withTimeout(2 * SECOND, async () => database.db.execute(sql`select 1`)).then(
+      () => down,
+      () => [...down, "database"],
+    );
+  };
+  cleanup.add(async () => {
+    check = async () => ["shutdown"];
+  });
+  return http.port;
+}
+
+export async function startBot(settings: Settings, role: Role, log: Logger, extras: Extras = {}): Promise<Bot> {
+  const cleanup = new Cleanup();
+  try {
+    const port = await start(settings, role, log, extras, cleanup);
+    const { DATABASE_URL, REDIS_URL, HOST } = settings.env;
+    log.info(
+      {
+        role,
+        host: HOST,
+        port,
+        database: DATABASE_URL ? "postgres" : "embedded",
+        queue: REDIS_URL ? "redis" : "database",
+      },
+      "ready",
+    );
+    return { port, stop: () => cleanup.run() };
+  } catch (error) {
+    await cleanup.run();
+    throw error;
+  }
+}

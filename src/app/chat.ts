@@ -1,0 +1,116 @@
+// `countersign chat`: the terminal adapter and the pipeline, put together.
+import { createHash } from "node:crypto";
+import { hostname } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
+import { terminalAccess } from "../../adapters/terminal/people.js";
+import { createPlatform } from "../../adapters/terminal/platform.js";
+import { type Output, Screen } from "../../adapters/terminal/screen.js";
+import { type Desk, type Input, type OpenCard, Session } from "../../adapters/terminal/session.js";
+import { exampleOrder } from "../../tools/backends/store/example.js";
+import { eligibleApprovers } from "../approvals/authority.js";
+import { drawCard } from "../approvals/card.js";
+import { awaitingDecision } from "../approvals/records.js";
+import type { Access } from "../chat/access.js";
+import type { Settings } from "../config/settings.js";
+import type { Database, Db } from "../db/database.js";
+import type { Logger } from "../lib/log.js";
+import { forStandIn, standInFetch } from "../model/standin/fetch.js";
+import { Leases } from "../queue/leases.js";
+import { hasUnfinishedWork } from "../queue/sweep.js";
+import { Cleanup } from "./cleanup.js";
+import { openToRun, startPipeline } from "./pipeline.js";
+
+interface Terminal {
+  input: Input;
+  output: Output;
+  interrupt: AbortController;
+}
+
+/** Playing an approver is harmless only while no action can reach anything but the built-in store, which is so of every back end. */
+const ROLE_PLAY = true;
+
+/** Nobody else's work is slowed by a terminal, and a script on a pipe is as fast as it likes. */
+function forTerminal({ env, config }: Settings): Settings {
+  const limits = { ...config.limits, messages_per_user_per_minute: Number.POSITIVE_INFINITY };
+  return {
+    env,
+    config: { ...config, access: terminalAccess(ROLE_PLAY), limits, worker: { ...config.worker, drain: 200 } },
+  };
+}
+
+async function openCards(db: Db, lane: string, access: Access): Promise<OpenCard[]> {
+  return (await awaitingDecision(db, lane)).map((approval) => ({
+    place: approval.place,
+    card: drawCard(approval, access),
+    deciders:
+      approval.state === "unknown"
+        ? access.approvers
+        : [...(approval.tier === "requester" ? approval.requesters : []), ...eligibleApprovers(approval, access)],
+  }));
+}
+
+/** A chat comes back to the same lane, and so to its open cards. A second one at the same time gets a lane of its own. */
+async function inOwnLane(
+  { db }: Database,
+  { env }: Settings,
+  log: Logger,
+  work: (lane: string) => Promise<void>,
+): Promise<void> {
+  const home = env.DATABASE_URL
+    ? createHash("sha256").update(`${hostname()} ${env.COUNTERSIGN_DATA_DIR}`).digest("hex").slice(0, 8)
+    : "local";
+  const leases = new Leases(db, log);
+  try {
+    for (let seat = 1; ; seat++) {
+      const lane = `terminal-${home}-${seat}`;
+      if (await leases.attempt(`lane:${lane}`, () => work(lane))) return;
+    }
+  } finally {
+    await leases.close();
+  }
+}
+
+export async function runChat(given: Settings, log: Logger, { input, output, interrupt }: Terminal): Promise<void> {
+  const offline = !given.env.OPENAI_API_KEY && !given.env.OPENAI_BASE_URL;
+  const settings = forTerminal(offline ? forStandIn(given) : given);
+  const screen = new Screen(output);
+  const cleanup = new Cleanup();
+
+  async function openDesk(database: Database, lane: string): Promise<Desk> {
+    const { db } = database;
+    const work = { platforms: [createPlatform(screen)], modelFetch: offline ? standInFetch : undefined };
+    const pipeline = await startPipeline({ settings, log, database, lane, work });
+    cleanup.add(pipeline.stop);
+    const example = await exampleOrder(db);
+    return {
+      channel: lane,
+      intake: pipeline.intake,
+      model: offline ? undefined : settings.config.model.name,
+      exampleOrder: example?.id,
+      sample: example?.sample ?? false,
+      rolePlay: ROLE_PLAY,
+      openCards: () => openCards(db, lane, settings.config.access),
+      async idle() {
+        while (!interrupt.signal.aborted && (await hasUnfinishedWork(db, lane))) await sleep(25);
+      },
+    };
+  }
+
+  let doing = "Opening the database";
+  const opening = openToRun(settings.env, log, () => {
+    doing = "Creating the database, which takes a few seconds the first time";
+  });
+  const database = await screen.spinning(() => doing, opening);
+  try {
+    await inOwnLane(database, settings, log, async (lane) => {
+      try {
+        const desk = await screen.spinning(() => "Starting", openDesk(database, lane));
+        await new Session(desk, screen).run(input, interrupt);
+      } finally {
+        await cleanup.run();
+      }
+    });
+  } finally {
+    await database.close();
+  }
+}

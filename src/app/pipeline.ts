@@ -1,0 +1,85 @@
+// The composition root's core: everything between an adapter's intake and its platform.
+import { openStore } from "../../tools/backends/store/index.js";
+import { createTools } from "../../tools/index.js";
+import { receiveClick } from "../approvals/clicks.js";
+import { type Intake, threadKey } from "../chat/events.js";
+import { receiveMessage } from "../chat/inbox.js";
+import type { ChatPlatform } from "../chat/platform.js";
+import type { Env } from "../config/env.js";
+import type { Settings } from "../config/settings.js";
+import { loadInstructions } from "../conversation/instructions.js";
+import type { Database } from "../db/database.js";
+import { openDatabase } from "../db/open.js";
+import { type Logger, withIds } from "../lib/log.js";
+import { createOpenAiModel } from "../model/openai.js";
+import { clearLeases, Leases } from "../queue/leases.js";
+import { createScheduler } from "../queue/scheduler.js";
+import type { Core } from "../services.js";
+import type { Tool } from "../toolkit/tool.js";
+import { startWorker, type Worker } from "./worker.js";
+
+export interface PipelineOptions {
+  settings: Settings;
+  log: Logger;
+  database: Database;
+  lane: string;
+  /** Without this, the process only takes events in. */
+  work?: {
+    platforms: readonly ChatPlatform[];
+    /** Stands in for the network, for the offline stand-in. */
+    modelFetch?: typeof fetch;
+    /** In place of the built-in tools. */
+    tools?(builtIn: Tool[]): Tool[];
+  };
+}
+
+export interface Pipeline {
+  intake: Intake;
+  stop(): Promise<void>;
+}
+
+/** Opens the database for a process that stays. */
+export async function openToRun(env: Env, log: Logger, onCreate: () => void): Promise<Database> {
+  const database = await openDatabase(env, "run", log, onCreate);
+  if (database.exclusive) await clearLeases(database.db);
+  return database;
+}
+
+export async function startPipeline({ settings, log, database, lane, work }: PipelineOptions): Promise<Pipeline> {
+  const { env, config } = settings;
+  const { db } = database;
+  const builtIn = work ? createTools(await openStore(db, config.policy)) : [];
+  const backend = env.REDIS_URL ? { redisUrl: env.REDIS_URL } : { pool: await database.queuePool() };
+  const scheduler = createScheduler({ lane, log, backend });
+  const core: Core = { db, config, log, lane, wake: scheduler.add };
+
+  let worker: Worker | undefined;
+  if (work) {
+    const tools = work.tools?.(builtIn) ?? builtIn;
+    const model = createOpenAiModel({
+      connection: { apiKey: env.OPENAI_API_KEY, baseURL: env.OPENAI_BASE_URL, fetch: work.modelFetch },
+      config: config.model,
+      instructions: loadInstructions(config.instructions),
+      tools,
+      log,
+    });
+    const byName = <T extends { name: string }>(all: readonly T[]): Map<string, T> =>
+      new Map(all.map((each) => [each.name, each]));
+    worker = startWorker(
+      { ...core, model, leases: new Leases(db, log), tools: byName(tools), platforms: byName(work.platforms) },
+      scheduler,
+    );
+  }
+
+  return {
+    intake: {
+      message: (message) => withIds({ thread: threadKey(message.place) }, () => receiveMessage(core, message)),
+      click: (click) =>
+        withIds({ thread: threadKey(click.place), approval: click.approvalId }, () => receiveClick(core, click)),
+    },
+    async stop() {
+      await worker?.stop();
+      await scheduler.close();
+    },
+  };
+}

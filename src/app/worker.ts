@@ -1,0 +1,79 @@
+import { advanceApproval } from "../approvals/advance.js";
+import { forgetPassingThreads } from "../chat/inbox.js";
+import { workOnThread } from "../conversation/work.js";
+import { withIds, withoutIds } from "../lib/log.js";
+import { HOUR, repeat, SECOND, withTimeout } from "../lib/time.js";
+import { deliverLine } from "../outbox/deliver.js";
+import { forgetHushed } from "../outbox/send.js";
+import type { Job } from "../queue/job.js";
+import { LeaseLostError } from "../queue/leases.js";
+import type { Scheduler } from "../queue/scheduler.js";
+import { dueJobs } from "../queue/sweep.js";
+import type { Services } from "../services.js";
+
+const SWEEP_EVERY = SECOND;
+
+const HANDLERS: Record<Job["kind"], (services: Services, id: string) => Promise<void>> = {
+  turn: workOnThread,
+  approval: advanceApproval,
+  delivery: deliverLine,
+};
+
+export interface Worker {
+  /** Finishes what it can within `worker.drain`, and leaves the rest for another process or the next start. */
+  stop(): Promise<void>;
+}
+
+/** Runs jobs from the queue, and sweeps the database for work that the queue has missed or that has come due. */
+export function startWorker(given: Services, scheduler: Scheduler): Worker {
+  const { db, log, lane, config, leases } = given;
+  const running = new Set<Promise<void>>();
+  // What a step has to send goes out from here at once, without a trip through the queue.
+  const services: Services = { ...given, wake: (job) => (job.kind === "delivery" ? void run(job) : given.wake(job)) };
+
+  function run(job: Job): Promise<void> {
+    const attempt = async (): Promise<void> => {
+      try {
+        await HANDLERS[job.kind](services, job.id);
+      } catch (err) {
+        if (err instanceof LeaseLostError)
+          log.info({ job: job.kind }, `work is left to another worker: ${err.message}`);
+        else log.error({ err, job: job.kind }, "a job failed, and the sweep will bring it back");
+      }
+    };
+    const ids = job.kind === "approval" ? { approval: job.id } : { thread: job.id };
+    const done = withoutIds(() => withIds(ids, attempt)).finally(() => running.delete(done));
+    running.add(done);
+    return done;
+  }
+
+  async function sweep(): Promise<void> {
+    try {
+      for (const job of await dueJobs(db, lane)) scheduler.add(job);
+    } catch (err) {
+      log.warn({ err }, "the sweep failed");
+    }
+  }
+
+  async function tidy(): Promise<void> {
+    await Promise.all([forgetPassingThreads(db), forgetHushed(db)]).catch((err) => log.warn({ err }, "tidying failed"));
+  }
+
+  async function drain(ms: number): Promise<void> {
+    await withTimeout(ms, async () => {
+      while (running.size > 0) await Promise.all(running);
+    }).catch(() => log.warn({ jobs: running.size }, "stopping with work still under way"));
+  }
+
+  scheduler.consume(config.worker.concurrency, run);
+  const timers = [repeat(SWEEP_EVERY, sweep), repeat(HOUR, tidy)];
+
+  return {
+    async stop() {
+      await Promise.all([scheduler.pause(), ...timers.map((stop) => stop())]);
+      await drain(config.worker.drain);
+      await leases.close();
+      await drain(2 * SECOND);
+    },
+  };
+}

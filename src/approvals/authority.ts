@@ -1,0 +1,72 @@
+// What a click does, given who made it. Pure.
+import { type Access, entriesOn, isApprover, isGroup, isStaff, platformIn } from "../chat/access.js";
+import type { Choice } from "../chat/events.js";
+import type { Member } from "../chat/platform.js";
+import { approversNeeded, type Tier } from "./rules.js";
+import type { State } from "./states.js";
+
+export interface Ballot {
+  platform: string;
+  state: State;
+  tier: Tier;
+  requesters: readonly string[];
+  approvedBy: readonly string[];
+}
+
+export type Objection =
+  "settled" | "not_entitled" | "own_request" | "daily_limit" | "already_approved" | "blocked" | "unverified";
+
+export type Ruling =
+  | { kind: "refuse"; why: Objection }
+  /** The first of two approvals. */
+  | { kind: "count" }
+  | { kind: "move"; to: "approved" | "denied" | "withdrawn" | "done" | "failed"; selfConfirmed?: boolean };
+
+export interface Circumstances {
+  access: Access;
+  /** The clicker has room left under `self_confirm_per_day`. */
+  withinDailyLimit: boolean;
+  /** An action on the same subject has an unknown result. */
+  blocked: boolean;
+}
+
+const refuse = (why: Objection): Ruling => ({ kind: "refuse", why });
+
+function ruleOnApproval(ballot: Ballot, member: Member, { access, withinDailyLimit }: Circumstances): Ruling {
+  if (ballot.requesters.includes(member.id)) {
+    if (!isStaff(member, access)) return refuse("not_entitled");
+    if (ballot.tier !== "requester") return refuse("own_request");
+    return withinDailyLimit ? { kind: "move", to: "approved", selfConfirmed: true } : refuse("daily_limit");
+  }
+  if (!isApprover(member, access)) return refuse("not_entitled");
+  if (ballot.approvedBy.includes(member.id)) return refuse("already_approved");
+  const enough = ballot.approvedBy.length + 1 >= approversNeeded(ballot.tier);
+  return enough ? { kind: "move", to: "approved" } : { kind: "count" };
+}
+
+export function ruleOnClick(ballot: Ballot, member: Member, choice: Choice, circumstances: Circumstances): Ruling {
+  if (platformIn(member.id) !== ballot.platform) return refuse("not_entitled");
+  const approver = isApprover(member, circumstances.access);
+  if (choice === "happened" || choice === "did_not_happen") {
+    if (ballot.state !== "unknown") return refuse("settled");
+    return approver ? { kind: "move", to: choice === "happened" ? "done" : "failed" } : refuse("not_entitled");
+  }
+  if (ballot.state !== "pending") return refuse("settled");
+  if (choice === "deny") {
+    if (ballot.requesters.includes(member.id)) return { kind: "move", to: "withdrawn" };
+    return approver ? { kind: "move", to: "denied" } : refuse("not_entitled");
+  }
+  const ruling = ruleOnApproval(ballot, member, circumstances);
+  return ruling.kind !== "refuse" && circumstances.blocked ? refuse("blocked") : ruling;
+}
+
+/** The people, groups and roles whose approval would count now. */
+export function eligibleApprovers(ballot: Omit<Ballot, "state" | "tier">, access: Access): string[] {
+  const ruledOut = [...ballot.requesters, ...ballot.approvedBy];
+  return entriesOn(ballot.platform, access.approvers).filter((entry) => !ruledOut.includes(entry));
+}
+
+/** A group or role cannot be counted, and is taken to be enough. */
+export function enoughApprovers(tier: Tier, eligible: readonly string[]): boolean {
+  return eligible.some(isGroup) || eligible.length >= approversNeeded(tier);
+}

@@ -1,0 +1,47 @@
+import { and, eq, isNotNull, sql } from "drizzle-orm";
+import { type Click, type Place, placeSchema } from "../chat/events.js";
+import { type Db, fromNow, NOW } from "../db/database.js";
+import { send } from "../outbox/send.js";
+import { commit } from "../queue/commit.js";
+import type { Core } from "../services.js";
+import { approvals, clicks } from "./tables.js";
+
+export type StoredClick = Omit<typeof clicks.$inferSelect, "place"> & { place: Place; due: boolean };
+
+/** Stores a click once. Who made it is looked at later, by a worker. */
+export async function receiveClick(core: Core, click: Click): Promise<void> {
+  const { db, lane, wake } = core;
+  const { id: interactionId, approvalId, place, person, choice } = click;
+  const known = await db.$count(approvals, and(eq(approvals.id, approvalId), eq(approvals.lane, lane)));
+  if (!known) {
+    const phrase = ["I have no record of that card, so nothing was done. Please ask again for a new one."];
+    return commit(core, [], (step) => send(step, place, { kind: "whisper", person, phrase }));
+  }
+  await db
+    .insert(clicks)
+    .values({ approvalId, interactionId, lane, place, person, choice, dueAt: NOW })
+    .onConflictDoNothing();
+  wake({ kind: "approval", id: approvalId });
+}
+
+/** The oldest click on an approval that is still to be handled. */
+export async function nextClick(db: Db, approvalId: string): Promise<StoredClick | undefined> {
+  const [next] = await db
+    .select({ click: clicks, due: sql<boolean>`${clicks.dueAt} <= now()` })
+    .from(clicks)
+    .where(and(eq(clicks.approvalId, approvalId), isNotNull(clicks.dueAt)))
+    .orderBy(clicks.id)
+    .limit(1);
+  return next && { ...next.click, place: placeSchema.parse(next.click.place), due: next.due };
+}
+
+export async function postponeClick(tx: Db, { id, attempts }: StoredClick, ms: number): Promise<void> {
+  await tx
+    .update(clicks)
+    .set({ attempts: attempts + 1, dueAt: fromNow(ms) })
+    .where(eq(clicks.id, id));
+}
+
+export async function markClickHandled(tx: Db, { id }: StoredClick): Promise<void> {
+  await tx.update(clicks).set({ dueAt: null }).where(eq(clicks.id, id));
+}

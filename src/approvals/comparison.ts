@@ -1,0 +1,20 @@
+import { formatMoney } from "../lib/money.js";
+import { canonicalJson } from "../lib/text.js";
+import type { StoredPlan } from "../toolkit/plan.js";
+
+/** Equal amount, currency, destination and items. Wording, such as the reason given, may differ. */
+export function sameAction(a: StoredPlan, b: StoredPlan): boolean {
+  const essence = ({ subject, money, effect }: StoredPlan): string => canonicalJson([subject, money, effect]);
+  return essence(a) === essence(b);
+}
+
+/** Why an approved plan no longer holds, given the plan that the same request yields now. */
+export function whyStale(approved: StoredPlan, now: StoredPlan): string | undefined {
+  if (approved.outsideMoney !== now.outsideMoney)
+    return `Money has moved on this ${now.subject.kind} outside Countersign.`;
+  if (sameAction(approved, now)) return undefined;
+  if (now.money && canonicalJson(approved.money) !== canonicalJson(now.money)) {
+    return `It would now be ${formatMoney(now.money.amount)} (${now.money.destination}).`;
+  }
+  return "What it would do has changed.";
+}

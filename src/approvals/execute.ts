@@ -1,0 +1,118 @@
+// What happens after Approve: plan again, execute at most once, and record what came of it.
+import { fromNow } from "../db/database.js";
+import { backoff, SECOND, withTimeout } from "../lib/time.js";
+import { commit } from "../queue/commit.js";
+import type { Lease } from "../queue/leases.js";
+import type { Services } from "../services.js";
+import { type Plan, planSchema } from "../toolkit/plan.js";
+import { type Action, type Execution, Refusal } from "../toolkit/tool.js";
+import { whyStale } from "./comparison.js";
+import { type Approval, liveApprovalsOn, subjectLease } from "./records.js";
+import { amend, transition } from "./transition.js";
+
+const TRIES = 5;
+
+interface Run {
+  services: Services;
+  /** On the approval, and on its subject. */
+  held: [Lease, Lease];
+  action: Action | undefined;
+}
+
+function bounded<T>({ services }: Run, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  return withTimeout(services.config.tools.timeout, work);
+}
+
+function postpone({ services, held }: Run, approval: Approval, attempts: number): Promise<Approval> {
+  const dueAt = fromNow(backoff(Math.max(attempts, 1), SECOND, 15 * SECOND));
+  return commit(services, held, (step) => amend(step, approval, { attempts, dueAt }));
+}
+
+function settle(
+  { services, held }: Run,
+  approval: Approval,
+  to: Execution["status"] | "stale",
+  result: string,
+): Promise<Approval> {
+  services.log.info({ tool: approval.tool, state: to }, "action settled");
+  return commit(services, held, (step) => transition(step, approval, { to, result }));
+}
+
+const runnable = (action: Action, { plan }: Approval): Plan => ({ ...plan, effect: action.effect.parse(plan.effect) });
+
+async function staleness(run: Run, action: Action, approval: Approval): Promise<string | undefined> {
+  const args = action.parameters.safeParse(approval.args);
+  if (!args.success) return "The tool has changed since.";
+  const now = await bounded(run, (signal) => action.plan(args.data, { key: approval.id, signal, touch() {} }));
+  return now instanceof Refusal ? now.reason : whyStale(approval.plan, planSchema.parse(now));
+}
+
+/** Calls the back end. The approval is already stored as `executing`, so a crash from here on leads to `recover`. */
+async function attempt(run: Run, action: Action, approval: Approval): Promise<Approval> {
+  let execution: Execution;
+  try {
+    execution = await bounded(run, () => action.execute(runnable(action, approval), approval.id));
+  } catch (err) {
+    run.services.log.warn({ err, tool: action.name }, "an action's result is not known yet");
+    return postpone(run, approval, approval.attempts);
+  }
+  return settle(run, approval, execution.status, execution.summary);
+}
+
+async function begin(run: Run, approval: Approval): Promise<Approval> {
+  const { services, held, action } = run;
+  if (!action) return settle(run, approval, "stale", `The tool ${approval.tool} is no longer set up.`);
+  const others = await liveApprovalsOn(services.db, approval.subject);
+  // A back end cannot be trusted to show the effect of an action that was cut off, so that one is finished first.
+  if (others.some((other) => other.state === "executing")) return postpone(run, approval, approval.attempts);
+  if (others.some((other) => other.state === "unknown")) {
+    return settle(
+      run,
+      approval,
+      "stale",
+      `An earlier action on this ${approval.plan.subject.kind} has an unknown result.`,
+    );
+  }
+  let stale: string | undefined;
+  try {
+    stale = await staleness(run, action, approval);
+  } catch (err) {
+    services.log.warn({ err, tool: action.name }, "could not check an approved plan");
+    if (approval.attempts + 1 < TRIES) return postpone(run, approval, approval.attempts + 1);
+    stale = "The back end could not be reached to check that it still holds.";
+  }
+  if (stale) return settle(run, approval, "stale", stale);
+  const executing = await commit(services, held, (step) =>
+    transition(step, approval, { to: "executing", change: { attempts: 1 } }),
+  );
+  return attempt(run, action, executing);
+}
+
+/** An earlier attempt may have reached the back end. It is never planned again, and repeated only where that is harmless. */
+async function recover(run: Run, approval: Approval): Promise<Approval> {
+  const { services, held, action } = run;
+  const { kind, id } = approval.plan.subject;
+  const giveUp = (): Promise<Approval> =>
+    settle(run, approval, "unknown", `Look at ${kind} ${id} in the back end to see.`);
+  if (!action) return giveUp();
+  const attempts = approval.attempts + 1;
+  let found: Execution | undefined;
+  try {
+    found = await bounded(run, async () => action.check?.(runnable(action, approval), approval.id));
+  } catch (err) {
+    services.log.warn({ err, tool: action.name }, "could not ask whether an action happened");
+    return attempts > TRIES ? giveUp() : postpone(run, approval, attempts);
+  }
+  if (found) return settle(run, approval, found.status, found.summary);
+  if (!action.idempotent || attempts > TRIES) return giveUp();
+  return attempt(run, action, await commit(services, held, (step) => amend(step, approval, { attempts })));
+}
+
+/** Takes an approval that is `approved` or `executing` one attempt further. */
+export function carryOut(services: Services, lease: Lease, approval: Approval): Promise<Approval> {
+  const tool = services.tools.get(approval.tool);
+  return services.leases.waitFor(subjectLease(approval.subject), lease.signal, (subject) => {
+    const run: Run = { services, held: [lease, subject], action: tool?.kind === "action" ? tool : undefined };
+    return approval.state === "approved" ? begin(run, approval) : recover(run, approval);
+  });
+}

@@ -1,0 +1,70 @@
+import { and, eq, gt, inArray, type SQL } from "drizzle-orm";
+import { type Place, placeSchema, threadKey } from "../chat/events.js";
+import { type Db, fromNow, only } from "../db/database.js";
+import { sum } from "../lib/money.js";
+import { DAY } from "../lib/time.js";
+import { planSchema, type StoredPlan } from "../toolkit/plan.js";
+import { valueOfPlan } from "./rules.js";
+import { COMMITTED } from "./states.js";
+import { approvals, cardMessages } from "./tables.js";
+
+type Row = typeof approvals.$inferSelect;
+export type Approval = Omit<Row, "plan" | "place"> & { plan: StoredPlan; place: Place; platform: string };
+
+export function toApproval(row: Row): Approval {
+  const place = placeSchema.parse(row.place);
+  return { ...row, place, platform: place.platform, plan: planSchema.parse(row.plan) };
+}
+
+async function approvalsWhere(db: Db, ...conditions: SQL[]): Promise<Approval[]> {
+  const rows = await db
+    .select()
+    .from(approvals)
+    .where(and(...conditions))
+    .orderBy(approvals.serial);
+  return rows.map(toApproval);
+}
+
+export const loadApproval = async (db: Db, id: string): Promise<Approval> =>
+  only(await approvalsWhere(db, eq(approvals.id, id)));
+
+export const subjectOf = ({ subject }: StoredPlan): string => `${subject.kind}:${subject.id}`;
+
+/** The lease under which anything is proposed or executed on a subject. */
+export const subjectLease = (subject: string): string => `subject:${subject}`;
+
+/** Those on a subject whose money has moved or still may. */
+export function liveApprovalsOn(db: Db, subject: string): Promise<Approval[]> {
+  return approvalsWhere(db, eq(approvals.subject, subject), inArray(approvals.state, ["pending", ...COMMITTED]));
+}
+
+/** Those in a lane that wait for a person. */
+export function awaitingDecision(db: Db, lane: string): Promise<Approval[]> {
+  return approvalsWhere(db, eq(approvals.lane, lane), inArray(approvals.state, ["pending", "unknown"]));
+}
+
+/** The value, in minor units, that a person has confirmed for themselves in the last 24 hours. */
+export async function selfConfirmedToday(db: Db, person: string): Promise<number> {
+  const confirmed = await approvalsWhere(
+    db,
+    eq(approvals.selfConfirmedBy, person),
+    gt(approvals.approvedAt, fromNow(-DAY)),
+    inArray(approvals.state, COMMITTED),
+  );
+  return sum(confirmed.map(({ plan }) => valueOfPlan(plan)?.minor ?? 0));
+}
+
+export async function recordCardMessage(db: Db, approvalId: string, place: Place, messageId: string): Promise<void> {
+  await db
+    .insert(cardMessages)
+    .values({ approvalId, line: threadKey(place), messageId })
+    .onConflictDoNothing();
+}
+
+export async function cardMessagesAt(db: Db, approvalId: string, place: Place): Promise<string[]> {
+  const rows = await db
+    .select({ messageId: cardMessages.messageId })
+    .from(cardMessages)
+    .where(and(eq(cardMessages.approvalId, approvalId), eq(cardMessages.line, threadKey(place))));
+  return rows.map((row) => row.messageId);
+}

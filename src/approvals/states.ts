@@ -1,0 +1,34 @@
+export const STATES = [
+  "pending",
+  "approved",
+  "executing",
+  "done",
+  "failed",
+  "unknown",
+  "denied",
+  "expired",
+  "withdrawn",
+  "stale",
+] as const;
+export type State = (typeof STATES)[number];
+
+const NEXT: Record<State, readonly State[]> = {
+  pending: ["approved", "denied", "expired", "withdrawn"],
+  approved: ["executing", "stale"],
+  executing: ["done", "failed", "unknown"],
+  unknown: ["done", "failed"],
+  done: [],
+  failed: [],
+  denied: [],
+  expired: [],
+  withdrawn: [],
+  stale: [],
+};
+
+export const canMove = (from: State, to: State): boolean => NEXT[from].includes(to);
+
+/** Its card still has Approve and Deny. Every other state is settled. */
+export const OPEN: readonly State[] = ["pending", "approved", "executing"];
+
+/** Its money has moved, may have, or is cleared to. */
+export const COMMITTED: readonly State[] = ["approved", "executing", "unknown", "done"];

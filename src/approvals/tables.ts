@@ -1,0 +1,81 @@
+import { isNotNull } from "drizzle-orm";
+import { bigserial, index, integer, json, pgTable, primaryKey, text, unique } from "drizzle-orm/pg-core";
+import { CHOICES } from "../chat/events.js";
+import { threads } from "../chat/tables.js";
+import { instant } from "../db/database.js";
+import { TIERS } from "./rules.js";
+import { STATES } from "./states.js";
+
+export const approvals = pgTable(
+  "approvals",
+  {
+    /** Also the idempotency key. */
+    id: text().primaryKey(),
+    /** The order of proposal. */
+    serial: bigserial({ mode: "number" }),
+    lane: text().notNull(),
+    threadKey: text()
+      .notNull()
+      .references(() => threads.key),
+    place: json().notNull(),
+    tool: text().notNull(),
+    args: json().notNull(),
+    plan: json().notNull(),
+    /** Such as `order:#W1`. */
+    subject: text().notNull(),
+    state: text({ enum: STATES }).notNull(),
+    tier: text({ enum: TIERS }).notNull(),
+    requesters: text().array().notNull(),
+    approvedBy: text().array().notNull().default([]),
+    approvedAt: instant(),
+    selfConfirmedBy: text(),
+    /** Who denied it, withdrew it, or said what came of it. */
+    settledBy: text(),
+    result: text(),
+    /** Tries at the present state's work. */
+    attempts: integer().notNull().default(0),
+    /** When a worker should next look, or null once it is settled. */
+    dueAt: instant(),
+    expiresAt: instant().notNull(),
+    createdAt: instant().notNull().defaultNow(),
+  },
+  (table) => [
+    index("approvals_due").on(table.lane, table.dueAt).where(isNotNull(table.dueAt)),
+    index("approvals_subject").on(table.subject),
+    index("approvals_thread").on(table.threadKey),
+    index("approvals_self_confirmed").on(table.selfConfirmedBy, table.approvedAt),
+  ],
+);
+
+const approvalId = () =>
+  text()
+    .notNull()
+    .references(() => approvals.id, { onDelete: "cascade" });
+
+/** The messages that show an approval's card. */
+export const cardMessages = pgTable(
+  "card_messages",
+  { approvalId: approvalId(), line: text().notNull(), messageId: text().notNull() },
+  (table) => [primaryKey({ columns: [table.approvalId, table.line, table.messageId] })],
+);
+
+export const clicks = pgTable(
+  "clicks",
+  {
+    id: bigserial({ mode: "number" }).primaryKey(),
+    approvalId: approvalId(),
+    interactionId: text().notNull(),
+    lane: text().notNull(),
+    place: json().notNull(),
+    person: text().notNull(),
+    choice: text({ enum: CHOICES }).notNull(),
+    attempts: integer().notNull().default(0),
+    /** Null once handled. */
+    dueAt: instant(),
+    receivedAt: instant().notNull().defaultNow(),
+  },
+  (table) => [
+    unique("clicks_once").on(table.approvalId, table.interactionId),
+    index("clicks_due").on(table.lane, table.dueAt).where(isNotNull(table.dueAt)),
+  ],
+);

@@ -1,0 +1,60 @@
+import { isNotNull, sql } from "drizzle-orm";
+import { bigint, bigserial, boolean, index, integer, json, pgTable, text, unique } from "drizzle-orm/pg-core";
+import { instant } from "../db/database.js";
+
+export const threads = pgTable(
+  "threads",
+  {
+    key: text().primaryKey(),
+    lane: text().notNull(),
+    platform: text().notNull(),
+    channel: text().notNull(),
+    thread: text().notNull(),
+    /** `passing`: people talk here, but nobody has called the bot. `called`: somebody has. `joined`: staff have. */
+    state: text({ enum: ["passing", "called", "joined"] }).notNull(),
+    /** Messages may have gone by before the one that called the bot arrived. */
+    behind: boolean().notNull(),
+    /** When a worker should next look, or null if there is nothing to do. */
+    dueAt: instant(),
+    /** Counts arrivals, so that a worker that is letting go can tell whether anything came meanwhile. */
+    arrivals: integer().notNull().default(0),
+    failures: integer().notNull().default(0),
+    /** The transcript entry of the response that ended the last turn. A turn in `chain` mode reads nothing older. */
+    anchor: bigint({ mode: "number" }).notNull().default(0),
+    requesters: text().array().notNull().default([]),
+    /** `requesters` have had a card, so the next person to speak starts the list anew. */
+    carded: boolean().notNull().default(false),
+    customerIds: text().array().notNull().default([]),
+    createdAt: instant().notNull().defaultNow(),
+  },
+  (table) => [
+    index("threads_due").on(table.lane, table.dueAt).where(isNotNull(table.dueAt)),
+    index("threads_passing").on(table.createdAt).where(sql`${table.state} = 'passing'`),
+  ],
+);
+
+export const inbox = pgTable(
+  "inbox",
+  {
+    id: bigserial({ mode: "number" }).primaryKey(),
+    threadKey: text()
+      .notNull()
+      .references(() => threads.key, { onDelete: "cascade" }),
+    /** The platform's id for a message, or one that we make for an approval's outcome. */
+    eventId: text().notNull(),
+    /** Null for an outcome. */
+    author: text(),
+    /** Emptied once handled. What the model was shown lives on in the transcript. */
+    body: json(),
+    state: text({ enum: ["unread", "read", "ignored", "set_aside"] })
+      .notNull()
+      .default("unread"),
+    sentAt: instant().notNull(),
+    receivedAt: instant().notNull().defaultNow(),
+  },
+  (table) => [
+    unique("inbox_once").on(table.threadKey, table.eventId),
+    index("inbox_unread").on(table.threadKey).where(sql`${table.state} = 'unread'`),
+    index("inbox_by_author").on(table.author, table.receivedAt),
+  ],
+);

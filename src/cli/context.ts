@@ -1,0 +1,49 @@
+import { ACTION_NAMES } from "../../tools/index.js";
+import { secretsIn } from "../config/env.js";
+import { loadSettings, type Settings } from "../config/settings.js";
+import type { Db } from "../db/database.js";
+import type { Purpose } from "../db/embedded.js";
+import { openDatabase } from "../db/open.js";
+import { createLogger, type Logger } from "../lib/log.js";
+import { printable } from "../lib/text.js";
+
+interface Context {
+  settings: Settings;
+  log: Logger;
+}
+
+interface Options {
+  /** Where `LOG_LEVEL` is not set. */
+  logLevel?: string;
+  missing?(given: ReadonlySet<string>): string[];
+}
+
+export function warn(message: string): void {
+  process.stderr.write(`${printable(message)}\n`);
+}
+
+export function loadContext({ logLevel = "info", missing }: Options = {}): Context {
+  const settings = loadSettings({ cwd: process.cwd(), variables: process.env, actions: ACTION_NAMES, warn, missing });
+  return { settings, log: createLogger(settings.env.LOG_LEVEL ?? logLevel, secretsIn(settings.env)) };
+}
+
+export async function withDatabase<T>(
+  { settings, log }: Context,
+  purpose: Purpose,
+  work: (db: Db) => Promise<T>,
+): Promise<T> {
+  const database = await openDatabase(settings.env, purpose, log);
+  return work(database.db).finally(database.close);
+}
+
+/** Writes to standard output as fast as its reader takes it. Gives false once the reader has gone. */
+export function print(text: string): Promise<boolean> {
+  return new Promise((resolve) => process.stdout.write(text, (error) => resolve(!error)));
+}
+
+/** Aborts at the first SIGINT or SIGTERM. The handlers stay, since npm passes on a Ctrl-C that the terminal has sent too. */
+export function interruption(): AbortController {
+  const interrupt = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => interrupt.abort());
+  return interrupt;
+}

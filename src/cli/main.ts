@@ -1,0 +1,81 @@
+#!/usr/bin/env node
+// Each command is imported only when it runs, so that --help loads no SDK.
+import { existsSync, readFileSync } from "node:fs";
+import { Command, Option } from "commander";
+import { rootCause, UserError } from "../lib/errors.js";
+import { printable } from "../lib/text.js";
+
+function version(): string {
+  const manifest = ["../../package.json", "../../../package.json"]
+    .map((path) => new URL(path, import.meta.url))
+    .find(existsSync);
+  return manifest ? JSON.parse(readFileSync(manifest, "utf8")).version : "unknown";
+}
+
+const program = new Command("countersign")
+  .description("A chat bot for support teams: the model proposes, a person approves, and it happens once.")
+  .version(version())
+  .showHelpAfterError("Add --help to see what this command takes.");
+
+program
+  .command("chat")
+  .description("try the whole flow in this terminal, with no account or server")
+  .action(async () => (await import("./chat.js")).chat());
+
+program
+  .command("start")
+  .description("run the bot on each platform whose credentials are set")
+  .addOption(
+    new Option("--role <role>", "which part this process plays").choices(["all", "ingress", "worker"]).default("all"),
+  )
+  .action(async ({ role }) => (await import("./start.js")).start(role));
+
+const store = program.command("store").description("load or print the built-in store");
+store
+  .command("import")
+  .description("replace the store with a snapshot")
+  .argument("<file>", "a JSON snapshot, as store export prints")
+  .action(async (file) => (await import("./store.js")).importStore(file));
+store
+  .command("export")
+  .description("print the store as a JSON snapshot")
+  .action(async () => (await import("./store.js")).printStore());
+
+const audit = program
+  .command("audit")
+  .description("print the audit trail")
+  .addOption(new Option("--json", "as a JSON array").conflicts("csv"))
+  .option("--csv", "as CSV")
+  .option("--since <time>", "from a date (2026-03-01, in UTC), a time, or a while ago (24h, 7d)")
+  .option("--until <time>", "up to a date (that day included), a time, or a while ago")
+  .option("--person <id>", "what this person asked for or clicked, such as U123 or slack:U123")
+  .option("--order <id>", "what concerns this order")
+  .action(async (options) => (await import("./audit.js")).printAudit(options));
+audit
+  .command("verify")
+  .description("check that no row has been altered or removed, and print the head hash")
+  .option("--head <hash>", "also check that the trail still holds this head hash from an earlier check")
+  .action(async ({ head }) => (await import("./audit.js")).checkAudit(head));
+
+// A reader such as `head` may close the pipe early, which is no fault.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+
+let status: typeof process.exitCode;
+try {
+  await program.parseAsync();
+  status = 0;
+} catch (error) {
+  const { message, stack } = rootCause(error);
+  const detail = /^(debug|trace)$/i.test(process.env.LOG_LEVEL ?? "")
+    ? stack
+    : `${message}\nRun it again with LOG_LEVEL=debug to see where.`;
+  process.stderr.write(
+    `${printable(error instanceof UserError ? error.message : `Something went wrong: ${detail}`)}\n`,
+  );
+  status = 1;
+}
+// A library's stray timer or socket must not keep a finished command alive, but its output has to be written first.
+await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write("", done))));
+process.exit(status);

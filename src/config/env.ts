@@ -1,0 +1,91 @@
+import { parse as parseDotenv } from "dotenv";
+import { z } from "zod";
+import type { Problem } from "./problem.js";
+import { count, oneOf } from "./values.js";
+
+function url(protocols: readonly string[], example: string): z.ZodOptional<z.ZodString> {
+  const fits = (value: string): boolean => protocols.some((protocol) => value.startsWith(`${protocol}://`));
+  // A database reached through a Unix socket has a user and no host, which `URL` cannot parse.
+  const parses = (value: string): boolean => URL.canParse(value.replace("@/", "@localhost/"));
+  return z
+    .string()
+    .refine((value) => fits(value) && parses(value), `is not a URL of the right kind. Write it like ${example}.`)
+    .optional();
+}
+
+function secret(shape: RegExp, remedy: string): z.ZodOptional<z.ZodString> {
+  return z
+    .string()
+    .regex(/^[\x21-\x7e]+$/, { error: "holds a space or an unusual character. Copy it again.", abort: true })
+    .regex(shape, remedy)
+    .optional();
+}
+
+const web = (example: string): z.ZodOptional<z.ZodString> => url(["http", "https"], example);
+
+const envSchema = z.object({
+  SLACK_BOT_TOKEN: secret(/^(xoxe\.)?xoxb-/, "must start with xoxb-. One that starts with xapp- is SLACK_APP_TOKEN."),
+  SLACK_APP_TOKEN: secret(/^xapp-/, "must start with xapp-. One that starts with xoxb- is SLACK_BOT_TOKEN."),
+  SLACK_SIGNING_SECRET: secret(/^(?!xoxb-|xapp-)/, "holds a token. Use the Signing Secret from Basic Information."),
+  SLACK_API_URL: web("https://slack.com/api/"),
+  OPENAI_API_KEY: secret(/^(?!xoxb-|xapp-)/, "holds a Slack token. Use the key from your model provider."),
+  OPENAI_BASE_URL: web("http://localhost:11434/v1"),
+  DATABASE_URL: url(["postgres", "postgresql"], "postgres://user:password@localhost:5432/countersign"),
+  REDIS_URL: url(["redis", "rediss"], "redis://localhost:6379"),
+  HOST: z.string().default("127.0.0.1"),
+  PORT: count(0, 65_535).default(3000),
+  COUNTERSIGN_CONFIG: z.string().optional(),
+  COUNTERSIGN_DATA_DIR: z.string().default(".countersign"),
+  LOG_LEVEL: oneOf(["trace", "debug", "info", "warn", "error", "fatal", "silent"]).optional(),
+});
+
+export type Env = z.output<typeof envSchema>;
+export type Variables = Readonly<Record<string, string | undefined>>;
+
+interface Parsed {
+  /** A variable that is wrong is left at its default, so that the rest can still be checked. */
+  env: Env;
+  /** Every variable that is set, rightly or wrongly. */
+  given: ReadonlySet<string>;
+  problems: Problem[];
+}
+
+/** Real variables win over the text of `.env`. An empty one counts as unset. No message repeats a value. */
+export function parseEnv(real: Variables, dotenv: string): Parsed {
+  const fromFile = parseDotenv(dotenv);
+  const lines = dotenv.split("\n");
+  const lineOf = (name: string): number =>
+    lines.findLastIndex((line) => new RegExp(`^\\s*(\\w+\\s+)?${name}\\b`, "i").test(line)) + 1;
+  const problemWith = (name: string, message: string): Problem =>
+    name in real
+      ? { source: "environment", message: `${name} ${message}` }
+      : { source: ".env", line: lineOf(name), message: `${name} ${message}` };
+
+  const values = new Map<string, string>();
+  const problems: Problem[] = [];
+  for (const name of Object.keys(envSchema.shape)) {
+    const value = (real[name] ?? fromFile[name])?.trim();
+    if (value) values.set(name, value);
+    if (value === undefined && lineOf(name))
+      problems.push(problemWith(name, `is not read. Write it as ${name}=value.`));
+  }
+  const given = new Set(values.keys());
+  for (const { path, message } of envSchema.safeParse(Object.fromEntries(values)).error?.issues ?? []) {
+    problems.push(problemWith(String(path[0]), message));
+    values.delete(String(path[0]));
+  }
+  if (given.has("REDIS_URL") && !given.has("DATABASE_URL")) {
+    problems.push(problemWith("REDIS_URL", "is used only together with DATABASE_URL. Set both, or remove it."));
+  }
+  return { env: envSchema.parse(Object.fromEntries(values)), given, problems };
+}
+
+/** What must never be printed. */
+export function secretsIn(env: Env): string[] {
+  const passwords = [env.DATABASE_URL, env.REDIS_URL, env.OPENAI_BASE_URL].map(
+    (address) => address?.match(/^\w+:\/\/[^:/]*:(.+)@/)?.[1],
+  );
+  return [env.SLACK_BOT_TOKEN, env.SLACK_APP_TOKEN, env.SLACK_SIGNING_SECRET, env.OPENAI_API_KEY, ...passwords].filter(
+    (value) => value !== undefined,
+  );
+}

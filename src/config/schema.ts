@@ -1,0 +1,55 @@
+import { z } from "zod";
+import { currencySchema } from "../lib/money.js";
+import { amount, channel, count, duration, list, oneOf, person, section, text } from "./values.js";
+
+const toolRule = section({
+  self_confirm_up_to: amount.optional(),
+  two_approvers_above: amount.optional(),
+  expires_after: duration(365).optional(),
+  needs: oneOf(["requester", "approver", "two_approvers"]).optional(),
+});
+
+/** countersign.yaml. Every key is optional. */
+export const configSchema = section({
+  model: section({
+    name: text.default("gpt-6.1-terra"),
+    provider: oneOf(["openai", "compatible"]).optional(),
+    state: oneOf(["chain", "replay"]).optional(),
+    max_rounds: count(1, 100).default(10),
+    retries: count(0, 20).default(5),
+    idle_timeout: duration(1).prefault("30s"),
+  }).prefault({}),
+  instructions: text.optional(),
+  access: section({
+    staff: list(person).default([]),
+    approvers: list(person).default([]),
+    channels: list(channel).default([]),
+  }).prefault({}),
+  approvals: section({
+    currency: currencySchema.default("USD"),
+    self_confirm_up_to: amount.default(100),
+    self_confirm_per_day: amount.default(500),
+    two_approvers_above: amount.default(1000),
+    expires_after: duration(365).prefault("24h"),
+    tools: z.record(z.string(), toolRule.prefault({}), "must hold a tool's name, with its rules under it.").default({}),
+  }).prefault({}),
+  policy: section({
+    return_window: duration(3650).prefault("30d"),
+    cancel_reasons: list(text).default(["no longer needed", "ordered by mistake"]),
+    largest_refund: amount.optional(),
+  }).prefault({}),
+  tools: section({
+    timeout: duration(1).prefault("20s"),
+    max_result_length: count(500, 1_000_000).default(20_000),
+  }).prefault({}),
+  limits: section({
+    messages_per_user_per_minute: count(1, 1_000_000_000).default(30),
+  }).prefault({}),
+  worker: section({
+    concurrency: count(1, 100_000).default(200),
+    drain: duration(1).prefault("10s"),
+  }).prefault({}),
+});
+
+/** Lengths of time are in milliseconds, and amounts in whole currency units. */
+export type Config = z.output<typeof configSchema>;

@@ -1,0 +1,59 @@
+import { statSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { UserError } from "../lib/errors.js";
+import { readText } from "../lib/read-text.js";
+import { type Env, parseEnv, type Variables } from "./env.js";
+import { parseConfig } from "./file.js";
+import { configurationError, type Problem } from "./problem.js";
+import type { Config } from "./schema.js";
+
+export interface Settings {
+  /** `COUNTERSIGN_DATA_DIR` is absolute. */
+  env: Env;
+  /** `instructions` holds the text itself, also where the file named a path. */
+  config: Config;
+}
+
+interface Sources {
+  cwd: string;
+  variables: Variables;
+  /** The tools that need approval. */
+  actions: readonly string[];
+  warn(message: string): void;
+  /** What the command at hand lacks, given the variables that are set. */
+  missing?(given: ReadonlySet<string>): string[];
+}
+
+const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+const namesAFile = (instructions: string): boolean => /^(\.{0,2}\/.*|\S+\.(md|markdown|txt))$/i.test(instructions);
+
+/** Reads the environment, `.env` and countersign.yaml, and reports everything that is wrong with them at once. */
+export function loadSettings({ cwd, variables, actions, warn, missing }: Sources): Settings {
+  const dotenv = resolve(cwd, ".env");
+  const { env, given, problems } = parseEnv(variables, isFile(dotenv) ? readText(dotenv, warn) : "");
+  problems.push(...(missing?.(given) ?? []).map((message) => ({ source: "environment", message })));
+
+  function read(path: string, blame: (cause: string) => Problem): string {
+    try {
+      return readText(path, warn);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      problems.push(blame(error.message));
+      return "";
+    }
+  }
+
+  const usual = ["countersign.yaml", "countersign.yml"].find((name) => isFile(resolve(cwd, name)));
+  const source = env.COUNTERSIGN_CONFIG ?? usual;
+  const path = resolve(cwd, source ?? "countersign.yaml");
+  const text = source ? read(path, (cause) => ({ source: "COUNTERSIGN_CONFIG", message: cause })) : "";
+  const { config, problemAt, problems: inFile } = parseConfig(source ?? "countersign.yaml", text, actions);
+  problems.push(...inFile);
+
+  if (config?.instructions && namesAFile(config.instructions)) {
+    const blame = (cause: string): Problem => problemAt(["instructions"], `instructions: ${cause}`);
+    config.instructions = read(resolve(dirname(path), config.instructions), blame).trim();
+  }
+  if (!config || problems.length > 0) throw configurationError(problems);
+  return { env: { ...env, COUNTERSIGN_DATA_DIR: resolve(cwd, env.COUNTERSIGN_DATA_DIR) }, config };
+}

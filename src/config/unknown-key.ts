@@ -1,0 +1,22 @@
+import { z } from "zod";
+import { nearest } from "./problem.js";
+import { configSchema } from "./schema.js";
+
+type Node = z.core.JSONSchema._JSONSchema | undefined;
+
+const propertiesOf = (node: Node): Record<string, Node> => (typeof node === "object" && node.properties) || {};
+
+function descend(node: Node, key: PropertyKey): Node {
+  return propertiesOf(node)[String(key)] ?? (typeof node === "object" ? node.additionalProperties : undefined);
+}
+
+/** Says where a key belongs if it is only misplaced, and otherwise names the nearest valid one. */
+export function explainUnknownKey(path: readonly PropertyKey[], key: string): string {
+  const root: Node = z.toJSONSchema(configSchema, { io: "input", unrepresentable: "any" });
+  const home = Object.entries(propertiesOf(root)).find(([, section]) => Object.hasOwn(propertiesOf(section), key));
+  const siblings = Object.keys(propertiesOf(path.reduce(descend, root)));
+  const name = [...path, key].join(".");
+  if (Object.hasOwn(propertiesOf(root), key)) return `${name} is not a setting. Remove the indent before "${key}".`;
+  if (home) return `${name} is not a setting. Indent "${key}" under "${home[0]}".`;
+  return `${name} is not a setting. Did you mean "${nearest(key, siblings)}"?`;
+}

@@ -1,0 +1,64 @@
+// The kinds of value in countersign.yaml. Each message completes a sentence that starts with the setting's name.
+import { z } from "zod";
+import { DAY, parseDuration } from "../lib/time.js";
+
+const AMOUNT = "must be a plain amount such as 100 or 99.50, with no currency sign and no thousands separator.";
+
+export const amount = z
+  .union([z.number(), z.string()], AMOUNT)
+  .refine((value) => typeof value === "number" || /^\d+(\.\d{1,2})?$/.test(value.trim()), {
+    error: AMOUNT,
+    abort: true,
+  })
+  .transform(Number)
+  .pipe(z.number().min(0, "cannot be negative. Use 0 or more."));
+
+export function count(least: number, most: number): z.ZodType<number> {
+  const error = `must be a whole number from ${least} to ${most}, with no thousands separator.`;
+  const digits = z.string().regex(/^\d+$/, error).transform(Number);
+  return z.union([z.number(), digits], error).pipe(z.int(error).min(least, error).max(most, error));
+}
+
+/** Milliseconds. */
+export function duration(longestInDays: number): z.ZodType<number, string> {
+  const error = `must be a length of time with its unit, such as 30s, 15m, 24h or 7d, and at most ${longestInDays}d.`;
+  return z
+    .string(error)
+    .transform((text) => parseDuration(text) ?? 0)
+    .refine((ms) => ms > 0 && ms <= longestInDays * DAY, error);
+}
+
+export const text = z.string("must be text. Put it in quotes.").trim().min(1, "is empty. Fill it in or remove it.");
+
+export function oneOf<const T extends readonly [string, ...string[]]>(values: T): z.ZodType<T[number]> {
+  const error = `must be one of: ${values.join(", ")}.`;
+  return z.string(error).trim().toLowerCase().pipe(z.enum(values, error));
+}
+
+export function list<T>(item: z.ZodType<T>): z.ZodType<T[]> {
+  return z.array(item, "must be a list. Write [first, second], or one entry a line after a dash.");
+}
+
+/** `slack:U123`, in whichever letter case it was typed. */
+function account(pattern: RegExp, error: string): z.ZodType<string> {
+  return z
+    .string(error)
+    .transform((id) =>
+      id.trim().replace(/^(.*?)\s*:\s*(.*)$/, (_, kind, rest) => `${kind.toLowerCase()}:${rest.toUpperCase()}`),
+    )
+    .refine((id) => pattern.test(id), error);
+}
+
+export const person = account(
+  /^(slack:[UW][A-Z0-9]+|slack-group:S[A-Z0-9]+|discord(-role)?:\d+)$/,
+  "must be an id with its kind: slack:U…, slack-group:S…, discord:… or discord-role:…, with no space after the colon.",
+);
+
+export const channel = account(
+  /^(slack:[CGD][A-Z0-9]+|discord:\d+)$/,
+  "must be a channel's id with its platform: slack:C… or discord:…, with no space after the colon.",
+);
+
+export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+  return z.strictObject(shape, "must hold settings, each on an indented line as name: value.");
+}

@@ -1,0 +1,160 @@
+// Answers the model's tool calls. Whatever goes wrong with a call becomes that call's result.
+import { propose } from "../approvals/propose.js";
+import { subjectLease, subjectOf } from "../approvals/records.js";
+import { rootCause } from "../lib/errors.js";
+import { withIds } from "../lib/log.js";
+import { shorten } from "../lib/text.js";
+import { TimeoutError, withTimeout } from "../lib/time.js";
+import type { Step } from "../queue/commit.js";
+import type { Lease } from "../queue/leases.js";
+import { planSchema, type StoredPlan } from "../toolkit/plan.js";
+import { type Action, Refusal, type ToolContext } from "../toolkit/tool.js";
+import type { Conversation } from "./conversation.js";
+import type { Call } from "./entries.js";
+import { parseArguments, pendingResult, problem, type Result, resultOf, toOutput } from "./tool-results.js";
+
+interface Running {
+  conversation: Conversation;
+  call: Call;
+  key: string;
+  customerIds: Set<string>;
+  orderId?: string;
+}
+
+/** Runs a tool's own code, within the time allowed. */
+async function guarded<T>(
+  running: Running,
+  work: (context: ToolContext) => Promise<T | Refusal>,
+): Promise<{ value: T } | Result> {
+  const { services, lease } = running.conversation;
+  const touch: ToolContext["touch"] = ({ customerId, orderId }) => {
+    if (customerId) running.customerIds.add(customerId);
+    running.orderId = orderId ?? running.orderId;
+  };
+  try {
+    const value = await withTimeout(
+      services.config.tools.timeout,
+      (signal) => work({ key: running.key, signal, touch }),
+      lease.signal,
+    );
+    return value instanceof Refusal ? resultOf(value) : { value };
+  } catch (err) {
+    lease.signal.throwIfAborted();
+    services.log.warn(
+      { tool: running.call.name, cause: rootCause(err).name },
+      "a tool failed; LOG_LEVEL=debug shows why",
+    );
+    services.log.debug({ err }, "the tool's error");
+    return err instanceof TimeoutError
+      ? problem("timeout", `The tool timed out: ${err.message}.`)
+      : problem("error", "The tool failed with an internal error, which has been logged.");
+  }
+}
+
+/** Stores the call's result, with its audit row and whatever `decide` writes, in one step. */
+async function record(
+  running: Running,
+  decide: Result | ((step: Step) => Promise<Result>),
+  ...also: Lease[]
+): Promise<void> {
+  const { conversation, call, customerIds, orderId } = running;
+  const { services, thread } = conversation;
+  // An unknown name is the model's own text, which has no place in the chain or the log.
+  const tool = services.tools.get(call.name)?.name;
+  const status = await conversation.checkpoint(
+    async (step, append) => {
+      const facts: Record<string, string> = {};
+      const text = tool ? call.arguments : `${call.name} ${call.arguments}`;
+      const { key: threadKey, requesters } = thread;
+      step.audit({
+        event: "tool_call",
+        threadKey,
+        requesters,
+        tool,
+        orderId,
+        customerIds: [...customerIds],
+        facts,
+        text: shorten(text, 10_000),
+      });
+      const result = typeof decide === "function" ? await decide(step) : decide;
+      facts.result = result.status;
+      await append({
+        kind: "result",
+        callId: call.id,
+        output: toOutput(result, services.config.tools.max_result_length),
+      });
+      return result.status;
+    },
+    ...also,
+  );
+  services.log.info({ tool, status }, "tool call");
+}
+
+async function proposeAction(running: Running, action: Action, args: unknown): Promise<void> {
+  const { services, lease, thread } = running.conversation;
+  const makePlan = (): Promise<{ value: StoredPlan } | Result> =>
+    guarded(running, async (context) => {
+      const plan = await action.plan(args, context);
+      return plan instanceof Refusal ? plan : planSchema.parse(plan);
+    });
+
+  // The first plan only finds the canonical id. The one on the card is made while nothing else can act on that id.
+  const first = await makePlan();
+  if (!("value" in first)) return record(running, first);
+  await services.leases.waitFor(subjectLease(subjectOf(first.value)), lease.signal, async (subject) => {
+    const planned = await makePlan();
+    if (!("value" in planned)) return record(running, planned);
+    const proposal = {
+      action,
+      args,
+      plan: planned.value,
+      threadKey: thread.key,
+      place: thread.place,
+      requesters: thread.requesters,
+    };
+    await record(
+      running,
+      async (step) => {
+        const proposed = await propose(step, proposal, services.config);
+        if (proposed instanceof Refusal) return resultOf(proposed);
+        withIds({ approval: proposed.approval.id }, () =>
+          services.log.info({ tool: action.name, isNew: proposed.isNew }, "proposed"),
+        );
+        return pendingResult(proposed, thread.key);
+      },
+      subject,
+    );
+  });
+}
+
+async function answer(running: Running): Promise<void> {
+  const { call, conversation } = running;
+  const { tools } = conversation.services;
+  const tool = tools.get(call.name);
+  if (!tool)
+    return record(running, problem("invalid", `Unknown tool. The tools are: ${[...tools.keys()].join(", ")}.`));
+  const parsed = parseArguments(call.arguments, tool.parameters);
+  if (!("args" in parsed)) return record(running, parsed);
+  if (tool.kind === "action") return proposeAction(running, tool, parsed.args);
+  const ran = await guarded(running, (context) => tool.run(parsed.args, context));
+  return record(running, "value" in ran ? resultOf(ran.value) : ran);
+}
+
+/** Reads run side by side. Writes and proposals run one at a time, in the model's order. */
+export async function answerCalls(
+  conversation: Conversation,
+  calls: readonly Call[],
+  responseId: number | undefined,
+): Promise<void> {
+  const { services, thread } = conversation;
+  // Some servers number their calls from one in every response, so the call's id alone is no key.
+  const start = (call: Call): Promise<void> =>
+    answer({ conversation, call, key: `${thread.key}:${responseId}:${call.id}`, customerIds: new Set() });
+  const reads = calls.filter((call) => services.tools.get(call.name)?.kind === "read");
+  const inOrder = async (): Promise<void> => {
+    for (const call of calls) if (!reads.includes(call)) await start(call);
+  };
+  // All must end before a failure is thrown, or one could still be writing after the lease has gone.
+  const results = await Promise.allSettled([...reads.map(start), inOrder()]);
+  for (const result of results) if (result.status === "rejected") throw result.reason;
+}

@@ -1,0 +1,25 @@
+// What the thread is told when the model gives no whole answer.
+import type { Cutoff, FailureCause } from "../model/model.js";
+
+export const FAILURE_NOTICES: Record<FailureCause | "fault", string> = {
+  key: "I can't answer: the model provider refused our API key. An administrator needs to check OPENAI_API_KEY. Please ask again after that.",
+  quota:
+    "I can't answer: our quota or credit with the model provider is used up. An administrator needs to check its billing. Please ask again after that.",
+  model:
+    "I can't answer: the provider does not offer the configured model. An administrator needs to check model.name and OPENAI_BASE_URL.",
+  too_long:
+    "I can't answer: this thread has grown too long for the model. Please start a new thread. Open cards here still work.",
+  rejected:
+    "I can't answer: the model provider rejected this conversation. Please try in a new thread, and tell an administrator if that fails too.",
+  unavailable:
+    "I couldn't get an answer from the model, though I tried several times. Please ask again in a few minutes. Open cards still work.",
+  fault:
+    "Something went wrong on my side, and I could not answer. Please ask again, and tell an administrator if it keeps happening. Open cards still work.",
+};
+
+export const CUTOFF_NOTICES: Record<Cutoff, string> = {
+  length: "The model stopped before it had finished. Ask me to go on, or ask for less at once.",
+  filter: "The model provider's content filter stopped that answer. Try putting it another way.",
+};
+
+export const EMPTY_NOTICE = "The model gave no answer to that. Please ask again, perhaps one step at a time.";

@@ -1,0 +1,57 @@
+// What the model is told about a call. Pure.
+import type { z } from "zod";
+import type { Proposed } from "../approvals/propose.js";
+import { cut, parseJson } from "../lib/text.js";
+import { Refusal } from "../toolkit/tool.js";
+
+export interface Result {
+  /** For the audit trail. */
+  status: "ok" | "pending" | "refused" | "invalid" | "timeout" | "error";
+  body: unknown;
+}
+
+export const problem = (status: Result["status"], error: string): Result => ({ status, body: { error } });
+
+export function resultOf(value: unknown): Result {
+  return value instanceof Refusal
+    ? { status: "refused", body: { refused: value.reason } }
+    : { status: "ok", body: value ?? null };
+}
+
+export function pendingResult({ approval, isNew }: Proposed, threadKey: string): Result {
+  const needs = { requester: "the requester or an approver", approver: "an approver", two_approvers: "two approvers" };
+  const where = approval.threadKey === threadKey ? "in this thread" : "in another thread";
+  return {
+    status: "pending",
+    body: {
+      status: "pending_approval",
+      approval_id: approval.id,
+      action: approval.plan.title,
+      needs: needs[approval.tier],
+      ...(!isNew && { already_open: where }),
+      note: isNew
+        ? "A card has been posted. Nothing has happened yet. You will be told the outcome."
+        : `The same action already has an open card ${where}, so no new one was posted. Nothing has happened yet.`,
+    },
+  };
+}
+
+export function parseArguments(text: string, schema: z.ZodType): { args: unknown } | Result {
+  let json: unknown;
+  try {
+    json = parseJson(text.trim() || "{}");
+  } catch {
+    return problem("invalid", "The arguments are not valid JSON. Call the tool again with a JSON object.");
+  }
+  const parsed = schema.safeParse(json);
+  if (parsed.success) return { args: parsed.data };
+  const faults = parsed.error.issues.map(({ path, message }) => `${path.join(".") || "arguments"}: ${message}`);
+  return problem("invalid", `The arguments do not fit the tool. ${faults.join("; ")}`);
+}
+
+export function toOutput({ body }: Result, longest: number): string {
+  const output = JSON.stringify(body);
+  if (output.length <= longest) return output;
+  const note = `[Cut to the first ${longest} of ${output.length} characters. Ask for something narrower if you need the rest.]`;
+  return `${cut(output, longest)}\n${note}`;
+}

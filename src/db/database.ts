@@ -1,0 +1,31 @@
+import type { PgPool } from "bullmq";
+import { type SQL, sql } from "drizzle-orm";
+import { type PgDatabase, type PgQueryResultHKT, timestamp } from "drizzle-orm/pg-core";
+
+/** The database or a transaction on it. The same queries run on PGlite and on PostgreSQL. */
+export type Db = PgDatabase<PgQueryResultHKT>;
+
+export interface Database {
+  /** PGlite has one connection: inside a transaction, a query on anything but that transaction waits for ever. */
+  readonly db: Db;
+  /** Whether no other process can be using it. */
+  readonly exclusive: boolean;
+  /** Connections for BullMQ's PostgreSQL back end, with its schema migrated. */
+  queuePool(): Promise<PgPool>;
+  close(): Promise<void>;
+}
+
+/** Milliseconds are all that a `Date` holds, so a time reads back exactly as it is stored. */
+export const instant = (): ReturnType<typeof timestamp<string, "date">> =>
+  timestamp("", { withTimezone: true, precision: 3, mode: "date" });
+
+/** By the database's clock, which is the one that every process shares. */
+export const fromNow = (ms: number): SQL => sql`now() + ${ms} * interval '1 millisecond'`;
+
+/** Rounded down: a column rounds to the nearest millisecond, which could put "now" in the future. */
+export const NOW: SQL = sql`date_trunc('milliseconds', now())`;
+
+export function only<Row>([row]: readonly Row[]): Row {
+  if (row === undefined) throw new Error("A row that must exist is missing");
+  return row;
+}

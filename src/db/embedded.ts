@@ -1,0 +1,101 @@
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { PGlite } from "@electric-sql/pglite";
+import { drizzle } from "drizzle-orm/pglite";
+import { migrate as applyMigrations } from "drizzle-orm/pglite/migrator";
+import { rootCause, UserError } from "../lib/errors.js";
+import { MINUTE, withTimeout } from "../lib/time.js";
+import type { Database } from "./database.js";
+import { type Lock, lockDirectory } from "./directory-lock.js";
+import { serveGuests, visit } from "./guest.js";
+import { migrate } from "./migrate.js";
+import { poolOn } from "./pglite-pool.js";
+
+/** To `run` a bot or a chat, or for one command that will `write` or only `read`. */
+export type Purpose = "run" | "write" | "read";
+
+interface Options {
+  purpose: Purpose;
+  /** Called before the few seconds that it takes to make a new database. */
+  onCreate?(): void;
+}
+
+async function start(directory: string, { onCreate }: Options): Promise<PGlite> {
+  const files = join(directory, "postgres");
+  // Stands only while the files are first made, so that an interrupted first start is redone and nothing else ever is.
+  const unfinished = join(directory, "unfinished");
+  if (!existsSync(files) || existsSync(unfinished)) {
+    onCreate?.();
+    writeFileSync(unfinished, "");
+    rmSync(files, { recursive: true, force: true });
+  }
+  const pglite = await PGlite.create(files).catch((error: unknown) => {
+    const cause = rootCause(error).message;
+    throw new UserError(`Cannot open the database in ${directory}: ${cause}. Restore that folder from a backup.`);
+  });
+  try {
+    rmSync(unfinished, { force: true });
+    await pglite.exec("set search_path = public, bullmq; set time zone 'UTC'");
+    const db = drizzle(pglite, { casing: "snake_case" });
+    await migrate(db, (config) => applyMigrations(db, config));
+    return pglite;
+  } catch (error) {
+    await pglite.close();
+    throw error;
+  }
+}
+
+async function own(directory: string, lock: Lock & { held: true }, options: Options): Promise<Database> {
+  const opened = start(directory, options).then(async (pglite) => {
+    if (options.purpose !== "run") return pglite;
+    // BullMQ's migration is a transaction of separate queries, so it must end before any guest or worker gets a turn.
+    const { runMigrations } = await import("bullmq");
+    await runMigrations(poolOn(pglite));
+    return pglite;
+  });
+  serveGuests(lock.server, opened, options.purpose === "run");
+  const pglite = await opened.catch((error: unknown) => {
+    lock.release();
+    throw error;
+  });
+  return {
+    db: drizzle(pglite, { casing: "snake_case" }),
+    exclusive: true,
+    queuePool: async () => poolOn(pglite),
+    close: () => pglite.close().finally(lock.release),
+  };
+}
+
+async function lock(directory: string): Promise<Lock> {
+  try {
+    mkdirSync(directory, { recursive: true, mode: 0o700 });
+    return await lockDirectory(directory);
+  } catch (error) {
+    const cause = rootCause(error).message;
+    throw new UserError(
+      `Cannot use ${directory}: ${cause}. Set COUNTERSIGN_DATA_DIR to a local folder that you can write to.`,
+    );
+  }
+}
+
+/** PGlite in `directory`. While a bot has it open, a reading command goes through that bot, and anything else is refused. */
+export async function openEmbedded(directory: string, options: Options): Promise<Database> {
+  const inUse = (by: string): UserError =>
+    new UserError(
+      `The embedded database in ${directory} is in use by ${by}, and only one process can write to it. ` +
+        "Stop that one first, choose another COUNTERSIGN_DATA_DIR, or set DATABASE_URL to share a PostgreSQL server.",
+    );
+  for (const patience = Date.now() + MINUTE; Date.now() < patience; await sleep(200)) {
+    const found = await lock(directory);
+    if (found.held) return own(directory, found, options);
+    const owner = await withTimeout(patience - Date.now(), () => visit(found.owner)).catch(() => undefined);
+    if (owner?.staying && options.purpose === "read") {
+      const refuse = (): Promise<never> => Promise.reject(inUse(`process ${owner.pid}`));
+      return { db: owner.db, exclusive: false, queuePool: refuse, close: async () => void found.owner.destroy() };
+    }
+    found.owner.destroy();
+    if (owner?.staying) throw inUse(`a running bot or chat (process ${owner.pid})`);
+  }
+  throw inUse("another process, which has not let go for a minute");
+}

@@ -1,0 +1,30 @@
+import { fileURLToPath } from "node:url";
+import { sql } from "drizzle-orm";
+import { type MigrationConfig, readMigrationFiles } from "drizzle-orm/migrator";
+import { codeOf, UserError } from "../lib/errors.js";
+import type { Db } from "./database.js";
+
+const MIGRATIONS: MigrationConfig = { migrationsFolder: fileURLToPath(new URL("./migrations", import.meta.url)) };
+const UNDEFINED_TABLE = "42P01";
+
+async function newestApplied(db: Db): Promise<number> {
+  try {
+    const [row] = await db
+      .select({ newest: sql`max(created_at)`.mapWith(Number) })
+      .from(sql`drizzle.__drizzle_migrations`);
+    return row?.newest ?? 0;
+  } catch (error) {
+    if (codeOf(error) === UNDEFINED_TABLE) return 0;
+    throw error;
+  }
+}
+
+/** Brings the schema up to date with the driver's `apply`. The caller holds the lock. */
+export async function migrate(db: Db, apply: (config: MigrationConfig) => Promise<void>): Promise<void> {
+  const newest = Math.max(...readMigrationFiles(MIGRATIONS).map((migration) => migration.folderMillis));
+  const applied = await newestApplied(db);
+  if (applied > newest) {
+    throw new UserError("This database was written by a newer Countersign, and was left untouched. Upgrade to use it.");
+  }
+  if (applied < newest) await apply(MIGRATIONS);
+}

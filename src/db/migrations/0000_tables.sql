@@ -1,0 +1,238 @@
+CREATE TABLE "approvals" (
+	"id" text PRIMARY KEY NOT NULL,
+	"serial" bigserial NOT NULL,
+	"lane" text NOT NULL,
+	"thread_key" text NOT NULL,
+	"place" json NOT NULL,
+	"tool" text NOT NULL,
+	"args" json NOT NULL,
+	"plan" json NOT NULL,
+	"subject" text NOT NULL,
+	"state" text NOT NULL,
+	"tier" text NOT NULL,
+	"requesters" text[] NOT NULL,
+	"approved_by" text[] DEFAULT '{}' NOT NULL,
+	"approved_at" timestamp (3) with time zone,
+	"self_confirmed_by" text,
+	"settled_by" text,
+	"result" text,
+	"attempts" integer DEFAULT 0 NOT NULL,
+	"due_at" timestamp (3) with time zone,
+	"expires_at" timestamp (3) with time zone NOT NULL,
+	"created_at" timestamp (3) with time zone DEFAULT now() NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "card_messages" (
+	"approval_id" text NOT NULL,
+	"line" text NOT NULL,
+	"message_id" text NOT NULL,
+	CONSTRAINT "card_messages_approval_id_line_message_id_pk" PRIMARY KEY("approval_id","line","message_id")
+);
+--> statement-breakpoint
+CREATE TABLE "clicks" (
+	"id" bigserial PRIMARY KEY NOT NULL,
+	"approval_id" text NOT NULL,
+	"interaction_id" text NOT NULL,
+	"lane" text NOT NULL,
+	"place" json NOT NULL,
+	"person" text NOT NULL,
+	"choice" text NOT NULL,
+	"attempts" integer DEFAULT 0 NOT NULL,
+	"due_at" timestamp (3) with time zone,
+	"received_at" timestamp (3) with time zone DEFAULT now() NOT NULL,
+	CONSTRAINT "clicks_once" UNIQUE("approval_id","interaction_id")
+);
+--> statement-breakpoint
+CREATE TABLE "audit" (
+	"seq" bigint PRIMARY KEY NOT NULL,
+	"at" timestamp (3) with time zone NOT NULL,
+	"event" text NOT NULL,
+	"actor" text,
+	"requesters" text[] NOT NULL,
+	"thread_key" text NOT NULL,
+	"approval_id" text,
+	"tool" text,
+	"order_id" text,
+	"customer_ids" text[] NOT NULL,
+	"facts" jsonb NOT NULL,
+	"text_hash" text,
+	"previous_hash" text NOT NULL,
+	"hash" text NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "audit_head" (
+	"single" boolean PRIMARY KEY DEFAULT true NOT NULL,
+	"seq" bigint NOT NULL,
+	"hash" text NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "audit_texts" (
+	"seq" bigint PRIMARY KEY NOT NULL,
+	"salt" text NOT NULL,
+	"text" text NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "inbox" (
+	"id" bigserial PRIMARY KEY NOT NULL,
+	"thread_key" text NOT NULL,
+	"event_id" text NOT NULL,
+	"author" text,
+	"body" json,
+	"state" text DEFAULT 'unread' NOT NULL,
+	"sent_at" timestamp (3) with time zone NOT NULL,
+	"received_at" timestamp (3) with time zone DEFAULT now() NOT NULL,
+	CONSTRAINT "inbox_once" UNIQUE("thread_key","event_id")
+);
+--> statement-breakpoint
+CREATE TABLE "threads" (
+	"key" text PRIMARY KEY NOT NULL,
+	"lane" text NOT NULL,
+	"platform" text NOT NULL,
+	"channel" text NOT NULL,
+	"thread" text NOT NULL,
+	"state" text NOT NULL,
+	"behind" boolean NOT NULL,
+	"due_at" timestamp (3) with time zone,
+	"arrivals" integer DEFAULT 0 NOT NULL,
+	"failures" integer DEFAULT 0 NOT NULL,
+	"anchor" bigint DEFAULT 0 NOT NULL,
+	"requesters" text[] DEFAULT '{}' NOT NULL,
+	"carded" boolean DEFAULT false NOT NULL,
+	"customer_ids" text[] DEFAULT '{}' NOT NULL,
+	"created_at" timestamp (3) with time zone DEFAULT now() NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "transcript" (
+	"id" bigserial PRIMARY KEY NOT NULL,
+	"thread_key" text NOT NULL,
+	"entry" json NOT NULL,
+	"created_at" timestamp (3) with time zone DEFAULT now() NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "usage" (
+	"id" bigserial PRIMARY KEY NOT NULL,
+	"at" timestamp (3) with time zone DEFAULT now() NOT NULL,
+	"thread_key" text NOT NULL,
+	"person" text,
+	"model" text NOT NULL,
+	"input_tokens" integer NOT NULL,
+	"cached_tokens" integer NOT NULL,
+	"cache_write_tokens" integer NOT NULL,
+	"output_tokens" integer NOT NULL,
+	"reasoning_tokens" integer NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "articles" (
+	"id" text PRIMARY KEY NOT NULL,
+	"title" text NOT NULL,
+	"body" text NOT NULL,
+	"sample" boolean NOT NULL,
+	"words" "tsvector" GENERATED ALWAYS AS (setweight(to_tsvector('english', title), 'A') || setweight(to_tsvector('english', body), 'C')) STORED
+);
+--> statement-breakpoint
+CREATE TABLE "hushed" (
+	"note" text PRIMARY KEY NOT NULL,
+	"until" timestamp (3) with time zone NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "outbox" (
+	"id" bigserial PRIMARY KEY NOT NULL,
+	"key" uuid DEFAULT gen_random_uuid() NOT NULL,
+	"lane" text NOT NULL,
+	"line" text NOT NULL,
+	"place" json NOT NULL,
+	"parcel" json NOT NULL,
+	"failures" integer DEFAULT 0 NOT NULL,
+	"uncertain" boolean DEFAULT false NOT NULL,
+	"due_at" timestamp (3) with time zone NOT NULL,
+	"created_at" timestamp (3) with time zone DEFAULT now() NOT NULL,
+	"set_aside_at" timestamp (3) with time zone,
+	"last_error" text
+);
+--> statement-breakpoint
+CREATE TABLE "leases" (
+	"name" text PRIMARY KEY NOT NULL,
+	"token" uuid NOT NULL,
+	"expires_at" timestamp (3) with time zone NOT NULL,
+	CONSTRAINT "leases_token_unique" UNIQUE("token")
+);
+--> statement-breakpoint
+CREATE TABLE "store_changes" (
+	"idempotency_key" text PRIMARY KEY NOT NULL,
+	"summary" text NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "store_customers" (
+	"id" text PRIMARY KEY NOT NULL,
+	"position" bigserial NOT NULL,
+	"email_key" text NOT NULL,
+	"first_name_key" text NOT NULL,
+	"last_name_key" text NOT NULL,
+	"zip_key" text NOT NULL,
+	"currency" text NOT NULL,
+	"sample" boolean NOT NULL,
+	"record" json NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "store_emails" (
+	"position" bigserial PRIMARY KEY NOT NULL,
+	"idempotency_key" text,
+	"record" json NOT NULL,
+	CONSTRAINT "store_emails_once" UNIQUE("idempotency_key")
+);
+--> statement-breakpoint
+CREATE TABLE "store_header" (
+	"single" boolean PRIMARY KEY DEFAULT true NOT NULL,
+	"record" json NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "store_orders" (
+	"id" text PRIMARY KEY NOT NULL,
+	"position" bigserial NOT NULL,
+	"lookup_key" text NOT NULL,
+	"customer_id" text NOT NULL,
+	"currency" text NOT NULL,
+	"own_payments" integer[] DEFAULT '{}' NOT NULL,
+	"record" json NOT NULL,
+	CONSTRAINT "store_orders_lookup" UNIQUE("lookup_key")
+);
+--> statement-breakpoint
+CREATE TABLE "store_products" (
+	"id" text PRIMARY KEY NOT NULL,
+	"position" bigserial NOT NULL,
+	"name_key" text NOT NULL,
+	"currency" text NOT NULL,
+	"record" json NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "store_tickets" (
+	"id" text PRIMARY KEY NOT NULL,
+	"position" bigserial NOT NULL,
+	"idempotency_key" text,
+	"record" json NOT NULL,
+	CONSTRAINT "store_tickets_once" UNIQUE("idempotency_key")
+);
+--> statement-breakpoint
+ALTER TABLE "approvals" ADD CONSTRAINT "approvals_thread_key_threads_key_fk" FOREIGN KEY ("thread_key") REFERENCES "public"."threads"("key") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "card_messages" ADD CONSTRAINT "card_messages_approval_id_approvals_id_fk" FOREIGN KEY ("approval_id") REFERENCES "public"."approvals"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "clicks" ADD CONSTRAINT "clicks_approval_id_approvals_id_fk" FOREIGN KEY ("approval_id") REFERENCES "public"."approvals"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "inbox" ADD CONSTRAINT "inbox_thread_key_threads_key_fk" FOREIGN KEY ("thread_key") REFERENCES "public"."threads"("key") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "transcript" ADD CONSTRAINT "transcript_thread_key_threads_key_fk" FOREIGN KEY ("thread_key") REFERENCES "public"."threads"("key") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "store_orders" ADD CONSTRAINT "store_orders_customer_id_store_customers_id_fk" FOREIGN KEY ("customer_id") REFERENCES "public"."store_customers"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
+CREATE INDEX "approvals_due" ON "approvals" USING btree ("lane","due_at") WHERE "approvals"."due_at" is not null;--> statement-breakpoint
+CREATE INDEX "approvals_subject" ON "approvals" USING btree ("subject");--> statement-breakpoint
+CREATE INDEX "approvals_thread" ON "approvals" USING btree ("thread_key");--> statement-breakpoint
+CREATE INDEX "approvals_self_confirmed" ON "approvals" USING btree ("self_confirmed_by","approved_at");--> statement-breakpoint
+CREATE INDEX "clicks_due" ON "clicks" USING btree ("lane","due_at") WHERE "clicks"."due_at" is not null;--> statement-breakpoint
+CREATE INDEX "audit_at" ON "audit" USING btree ("at");--> statement-breakpoint
+CREATE INDEX "inbox_unread" ON "inbox" USING btree ("thread_key") WHERE "inbox"."state" = 'unread';--> statement-breakpoint
+CREATE INDEX "inbox_by_author" ON "inbox" USING btree ("author","received_at");--> statement-breakpoint
+CREATE INDEX "threads_due" ON "threads" USING btree ("lane","due_at") WHERE "threads"."due_at" is not null;--> statement-breakpoint
+CREATE INDEX "threads_passing" ON "threads" USING btree ("created_at") WHERE "threads"."state" = 'passing';--> statement-breakpoint
+CREATE INDEX "transcript_thread" ON "transcript" USING btree ("thread_key","id");--> statement-breakpoint
+CREATE INDEX "usage_at" ON "usage" USING btree ("at");--> statement-breakpoint
+CREATE INDEX "articles_words" ON "articles" USING gin ("words");--> statement-breakpoint
+CREATE INDEX "outbox_line" ON "outbox" USING btree ("line","id");--> statement-breakpoint
+CREATE INDEX "store_customers_email" ON "store_customers" USING btree ("email_key");--> statement-breakpoint
+CREATE INDEX "store_customers_name" ON "store_customers" USING btree ("last_name_key","first_name_key");--> statement-breakpoint
+CREATE INDEX "store_orders_customer" ON "store_orders" USING btree ("customer_id");

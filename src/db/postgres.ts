@@ -1,0 +1,64 @@
+import { drizzle } from "drizzle-orm/node-postgres";
+import { migrate as applyMigrations } from "drizzle-orm/node-postgres/migrator";
+import pg from "pg";
+import { rootCause, UserError } from "../lib/errors.js";
+import type { Logger } from "../lib/log.js";
+import { SECOND } from "../lib/time.js";
+import type { Database } from "./database.js";
+import { migrate } from "./migrate.js";
+
+function createPool(connectionString: string, log: Logger, setUp: string): pg.Pool {
+  const pool = new pg.Pool({
+    connectionString,
+    application_name: "countersign",
+    connectionTimeoutMillis: 10 * SECOND,
+    keepAlive: true,
+    onConnect: (client) => client.query(setUp),
+  });
+  pool.on("error", (err) => log.warn({ err }, "an idle database connection was lost"));
+  // A connection that is cut between two queries of a transaction emits this, which would otherwise end the process.
+  pool.on("connect", (client) => client.on("error", (err) => log.debug({ err }, "a database connection was lost")));
+  return pool;
+}
+
+async function migrateUnderLock(pool: pg.Pool): Promise<void> {
+  const client = await pool.connect().catch((error: unknown) => {
+    throw new UserError(
+      `Cannot connect to PostgreSQL: ${rootCause(error).message}. Check DATABASE_URL and the server.`,
+    );
+  });
+  try {
+    await client.query("select pg_advisory_lock(hashtext('countersign migrations'))");
+    const db = drizzle(client, { casing: "snake_case" });
+    await migrate(db, (config) => applyMigrations(db, config));
+  } finally {
+    // Ending the connection lets go of the lock, whatever state a failure left it in.
+    client.release(true);
+  }
+}
+
+export async function openPostgres(url: string, log: Logger): Promise<Database> {
+  // Without the time-out, a process frozen inside a transaction would hold its locks against every other.
+  const pool = createPool(url, log, "set idle_in_transaction_session_timeout = '10s'");
+  const pools = [pool];
+  const close = async (): Promise<void> => void (await Promise.all(pools.map((each) => each.end())));
+  try {
+    await migrateUnderLock(pool);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  return {
+    db: drizzle(pool, { casing: "snake_case" }),
+    exclusive: false,
+    async queuePool() {
+      const { runMigrations } = await import("bullmq");
+      const queuePool = createPool(url, log, "set search_path = bullmq");
+      pools.push(queuePool);
+      const client = await queuePool.connect();
+      await runMigrations(client).finally(() => client.release());
+      return queuePool;
+    },
+    close,
+  };
+}

@@ -1,0 +1,56 @@
+import { once } from "node:events";
+import { createServer, type ServerResponse } from "node:http";
+import type { Listener } from "../chat/platform.js";
+import { codeOf, rootCause, UserError } from "../lib/errors.js";
+import { SECOND } from "../lib/time.js";
+
+interface Options {
+  host: string;
+  port: number;
+  routes: NonNullable<Listener["routes"]>;
+  /** What is not up. Empty when the process is ready. It must not reject. */
+  waitingFor(): Promise<string[]>;
+}
+
+export interface HttpServer {
+  port: number;
+  close(): Promise<void>;
+}
+
+function reply(response: ServerResponse, status: number, text: string): void {
+  response
+    .writeHead(status, { "content-type": "text/plain; charset=utf-8", "cache-control": "no-store" })
+    .end(`${text}\n`);
+}
+
+/** The process's one HTTP listener. */
+export async function listen({ host, port, routes, waitingFor }: Options): Promise<HttpServer> {
+  const server = createServer(async (request, response) => {
+    const path = request.url?.split("?")[0] ?? "";
+    const route = request.method === "POST" && Object.hasOwn(routes, path) ? routes[path] : undefined;
+    if (route) return route(request, response);
+    if (path === "/healthz") return reply(response, 200, "ok");
+    if (path !== "/readyz") return reply(response, 404, "not found");
+    const down = await waitingFor();
+    return down.length > 0 ? reply(response, 503, `waiting for: ${down.join(", ")}`) : reply(response, 200, "ready");
+  });
+  // Longer than a load balancer's usual minute, so that it never sends on a connection that is being closed.
+  server.keepAliveTimeout = 75 * SECOND;
+  try {
+    await once(server.listen({ host, port, backlog: 4096 }), "listening");
+  } catch (error) {
+    const cause = codeOf(error) === "EADDRINUSE" ? "another program has that port" : rootCause(error).message;
+    throw new UserError(`Cannot listen on ${host}:${port}: ${cause}. Set PORT or HOST to something else.`);
+  }
+  const address = server.address();
+  return {
+    port: typeof address === "object" && address ? address.port : port,
+    async close() {
+      const impatience = setTimeout(() => server.closeAllConnections(), 3 * SECOND);
+      const idle = setInterval(() => server.closeIdleConnections(), 50);
+      await once(server.close(), "close");
+      clearTimeout(impatience);
+      clearInterval(idle);
+    },
+  };
+}

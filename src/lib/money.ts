@@ -1,0 +1,51 @@
+import { z } from "zod";
+
+const CURRENCIES = new Set(Intl.supportedValuesOf("currency"));
+
+export const currencySchema = z
+  .string()
+  .trim()
+  .toUpperCase()
+  .refine((code) => CURRENCIES.has(code), "is not a currency code. Use one from ISO 4217, such as USD or EUR.");
+
+/** A whole number of the currency's smallest unit: 12.50 USD is `{ minor: 1250, currency: "USD" }`. */
+export const moneySchema = z.object({ minor: z.int(), currency: z.string() });
+export type Money = z.infer<typeof moneySchema>;
+
+const knownDecimals = new Map<string, number>();
+
+export function decimalsOf(currency: string): number {
+  let decimals = knownDecimals.get(currency);
+  if (decimals === undefined) {
+    const format = new Intl.NumberFormat("en", { style: "currency", currency });
+    decimals = format.resolvedOptions().maximumFractionDigits ?? 2;
+    knownDecimals.set(currency, decimals);
+  }
+  return decimals;
+}
+
+/** Never rounds: an amount with more decimals than the currency has, or too large to be exact, gives `undefined`. */
+export function toMoney(amount: number, currency: string): Money | undefined {
+  const scale = 10 ** decimalsOf(currency);
+  const minor = Math.round(amount * scale) + 0;
+  return Math.abs(minor) < 1e15 && minor / scale === amount ? { minor, currency } : undefined;
+}
+
+/** The amount as a JSON number, such as 12.5. For files and comparisons, never for arithmetic. */
+export function toAmount({ minor, currency }: Money): number {
+  return minor / 10 ** decimalsOf(currency);
+}
+
+/** `12.50` */
+export function formatAmount(money: Money): string {
+  return toAmount(money).toFixed(decimalsOf(money.currency));
+}
+
+/** `12.50 USD` */
+export function formatMoney(money: Money): string {
+  return `${formatAmount(money)} ${money.currency}`;
+}
+
+export function sum(amounts: readonly number[]): number {
+  return amounts.reduce((total, amount) => total + amount, 0);
+}

@@ -1,0 +1,48 @@
+import { isUtf8 } from "node:buffer";
+import { readFileSync } from "node:fs";
+import iconv from "iconv-lite";
+import { codeOf, rootCause, UserError } from "./errors.js";
+
+const MARKS: readonly [hex: string, encoding: string][] = [
+  ["fffe0000", "utf-32le"],
+  ["0000feff", "utf-32be"],
+  ["fffe", "utf-16le"],
+  ["feff", "utf-16be"],
+];
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "there is no such file. Check the path.",
+  EISDIR: "it is a folder. Name a file.",
+  EACCES: "permission was denied. Let this user read it.",
+};
+
+function encodingOf(bytes: Buffer): string {
+  const start = bytes.subarray(0, 4).toString("hex");
+  const marked = MARKS.find(([hex]) => start.startsWith(hex));
+  if (marked) return marked[1];
+  if (bytes[0] === 0) return "utf-16be";
+  if (bytes[1] === 0) return "utf-16le";
+  return isUtf8(bytes) ? "utf-8" : "windows-1252";
+}
+
+/**
+ * Reads a file as people save it: with or without a byte-order mark, in UTF-8, UTF-16 or Windows-1252, with any line
+ * endings. Nothing in a file names its code page, so that guess is reported through `warn`.
+ */
+export function readText(path: string, warn: (message: string) => void): string {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    throw new UserError(`Cannot read ${path}: ${CAUSES[codeOf(error) ?? ""] ?? rootCause(error).message}`);
+  }
+  const encoding = encodingOf(bytes);
+  if (encoding === "windows-1252") {
+    warn(`${path} is not UTF-8, and was read as Windows-1252. If its letters come out wrong, save it as UTF-8.`);
+  }
+  return iconv
+    .decode(bytes, encoding)
+    .replace(/^\ufeff+/, "")
+    .replace(/\r+\n|\r/g, "\n")
+    .replace(/\cZ\s*$/, "");
+}

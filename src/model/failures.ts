@@ -1,0 +1,46 @@
+import { APIError } from "openai";
+import { rootCause } from "../lib/errors.js";
+import { SECOND } from "../lib/time.js";
+import type { FailureCause } from "./model.js";
+
+export interface Diagnosis {
+  /** `unavailable` is worth another try, and `rejected` another form of the same conversation. */
+  cause: FailureCause;
+  /** The wait that the server asked for. */
+  waitMs?: number;
+  /** Safe to log: a provider's own message may quote what was sent. */
+  summary: string;
+}
+
+const SPENT = /insufficient_quota|credit_balance_exhausted|spend_limit_exceeded|usage_limit_exceeded|billing_/;
+const REFUSED_IN_STREAM = /invalid_|policy_violation|image|not_found/;
+
+function waitAskedFor(headers: Headers | undefined): number | undefined {
+  const ms = Number(headers?.get("retry-after-ms") ?? Number.NaN);
+  const after = headers?.get("retry-after") ?? "";
+  const waits = [ms, Number.parseFloat(after) * SECOND, Date.parse(after) - Date.now()];
+  return waits.find((wait) => wait >= 0);
+}
+
+function causeOf({ status, code, type, param, message }: APIError): FailureCause {
+  const labels = `${code} ${type}`;
+  if (status === 402 || SPENT.test(labels)) return "quota";
+  if (code === "model_not_found" || (status === 404 && param === "model")) return "model";
+  if (status === 401 || status === 403 || code === "invalid_api_key") return "key";
+  if (code === "context_length_exceeded" || status === 413) return "too_long";
+  if (status === undefined) return REFUSED_IN_STREAM.test(labels) ? "rejected" : "unavailable";
+  if ([408, 409, 429].includes(status) || status >= 500) return "unavailable";
+  return status === 404 && /\bmodel\b/i.test(message) ? "model" : "rejected";
+}
+
+export function diagnose(error: unknown): Diagnosis {
+  if (!(error instanceof APIError) || (!error.status && !error.error)) {
+    const { name, message } = rootCause(error);
+    return {
+      cause: "unavailable",
+      summary: ["SyntaxError", "ZodError"].includes(name) ? "an unreadable event" : message,
+    };
+  }
+  const summary = [error.status, error.type, error.code, error.param].filter(Boolean).join(" ");
+  return { cause: causeOf(error), waitMs: waitAskedFor(error.headers), summary };
+}

@@ -1,0 +1,58 @@
+// The offline stand-in: rules, not a language model, behind the real OpenAI client and wire format.
+import { randomUUID } from "node:crypto";
+import { z } from "zod";
+import type { Settings } from "../../config/settings.js";
+import { itemSchema, type Move, nextMove } from "./respond.js";
+
+const requestSchema = z.object({ model: z.string(), input: z.array(itemSchema), tool_choice: z.string().optional() });
+
+function toItem(move: Move): object {
+  const [id, status] = [randomUUID(), "completed"];
+  if ("call" in move) {
+    return {
+      type: "function_call",
+      id: `fc_${id}`,
+      call_id: `call_${id}`,
+      status,
+      name: move.call.name,
+      arguments: JSON.stringify(move.call.args),
+    };
+  }
+  return {
+    type: "message",
+    id: `msg_${id}`,
+    role: "assistant",
+    status,
+    content: [{ type: "output_text", text: move.text, annotations: [] }],
+  };
+}
+
+/** Answers `POST /responses` without touching the network. */
+export const standInFetch: typeof fetch = async (_url, init) => {
+  const { model, input, tool_choice } = requestSchema.parse(JSON.parse(String(init?.body)));
+  const move = nextMove(input);
+  const item = toItem(
+    "call" in move && tool_choice === "none" ? { text: "That takes more steps than model.max_rounds allows." } : move,
+  );
+  const response = { id: `resp_${randomUUID()}`, object: "response", model };
+  const events = [
+    { type: "response.created", response: { ...response, status: "in_progress", output: [] } },
+    { type: "response.output_item.done", output_index: 0, item },
+    { type: "response.completed", response: { ...response, status: "completed", output: [item] } },
+  ];
+  const body = events.map(
+    (event, sequence_number) => `event: ${event.type}\ndata: ${JSON.stringify({ ...event, sequence_number })}\n\n`,
+  );
+  return new Response(body.join(""), { headers: { "content-type": "text/event-stream" } });
+};
+
+/** It keeps no state, whatever the configuration says of the real model. */
+export function forStandIn({ env, config }: Settings): Settings {
+  return {
+    env,
+    config: {
+      ...config,
+      model: { ...config.model, name: "offline-stand-in", provider: "compatible", state: "replay" },
+    },
+  };
+}

@@ -1,0 +1,107 @@
+// Which script answers a message. The first rule that fits wins.
+import { calculate, quoteArticle, showCustomer, showOrder, showPolicy, showProducts, showTicket } from "./lookups.js";
+import { amountIn, emailIn, isQuestion, orderIn } from "./reading.js";
+import { cancel, completeReturn, handOff, OFFER, refund, startReturn, tellCustomer } from "./requests.js";
+import type { Outcome, Script } from "./script.js";
+
+/** What came before the message. */
+export interface Earlier {
+  /** What people wrote, oldest first. */
+  messages: string[];
+  lastAnswer: string;
+  lastDone?: Outcome;
+}
+
+const ABILITIES =
+  "I can look up orders, customers, products and tickets, quote policy, and propose refunds, cancellations and returns. " +
+  "For example: `show order #W1`, `refund 20 on #W1, it arrived damaged` or `what is the return policy?`";
+const NOT_UNDERSTOOD = `I don't understand that: I am a rule-based stand-in, not a language model. ${ABILITIES}`;
+
+const CHANGES: [RegExp, (orderId: string, text: string) => Script][] = [
+  [
+    /\b(complete|finish)\b.*\breturn|\b(is|came|arrived|are) back\b|\breceived the return|\breturn\b.*\b(has arrived|received)\b/i,
+    completeReturn,
+  ],
+  [/\b(refund|reimburse|money back|give\b.*\bback)\b/i, refund],
+  [/\bcancel\b/i, cancel],
+  [/\b(return|send\b.*\bback)\b/i, startReturn],
+];
+
+function* questionOr(text: string, otherwise: string): Script {
+  return (yield* quoteArticle(text)) ?? otherwise;
+}
+
+function aboutAnOrder(text: string, earlier: Earlier): Script | string | undefined {
+  const named = orderIn(text);
+  const fitting = CHANGES.filter(([pattern]) => pattern.test(text));
+  // In "cancel #W2 and refund it" the first verb is the request, and the second what follows from it.
+  const change =
+    fitting[0]?.[1] === completeReturn
+      ? fitting[0]
+      : fitting.toSorted(([a], [b]) => text.search(a) - text.search(b))[0];
+  const orderId = named ?? earlier.messages.map(orderIn).findLast(Boolean);
+  const asking = /\bpolic/i.test(text) || (isQuestion(text) && !amountIn(text));
+  if (asking && /refund|return|cancel|exchange|polic|eligib/i.test(text)) {
+    const meant = named ?? (/\b(it|this|that)\b/i.test(text) && !/\bpolic|how long/i.test(text) ? orderId : undefined);
+    return meant ? showPolicy(meant) : undefined;
+  }
+  if (/\b(exchange|swap|replace|change|update)\b/i.test(text) && !change && !asking) {
+    return "Exchanges and changes need a language model, and I am only a stand-in. Set OPENAI_API_KEY to try them.";
+  }
+  if (!change) return named ? showOrder(named) : undefined;
+  if (/\b(don'?t|do not|never)\s+(refund|cancel|return)/i.test(text))
+    return "All right, I will not. An open card can be withdrawn with Deny.";
+  if ((text.match(/#\w+/g) ?? []).some((id) => id.toLowerCase() !== named?.toLowerCase()))
+    return "One order at a time, please.";
+  return orderId ? change[1](orderId, text) : "Which order is that for?";
+}
+
+function smallTalk(text: string, { lastAnswer, lastDone }: Earlier): Script | string | undefined {
+  const accepted =
+    lastAnswer.endsWith(OFFER) && /^(y|yes|yeah|yep|sure|ok|okay|please|go ahead)\b[\w ,]{0,12}[.!]?$/i.test(text);
+  if (accepted || /^(please )?(tell|email|notify|write to) (the customer|them|her|him)\b/i.test(text)) {
+    return lastDone
+      ? tellCustomer(lastDone)
+      : "I can only write to a customer about something that has been done in this thread.";
+  }
+  if (/^(no|nope|not now|never ?mind)\b[\w ,]{0,12}[.!]?$/i.test(text)) return "All right.";
+  if (/^(thanks|thank you|cheers|great)\b[\w ,]{0,12}[.!]?$/i.test(text)) return "You're welcome.";
+  if (/^(approve|approved|confirm|deny|yes)[.!]?$/i.test(text))
+    return "Only the buttons on a card can decide it. In the terminal, type `/approve` or `/deny`.";
+  return /^(hi|hello|hey|help|what can you do)\W*$/i.test(text) ? `Hello. ${ABILITIES}` : undefined;
+}
+
+export function scriptFor(message: string, earlier: Earlier): Script | string {
+  const text = message.trim().slice(0, 2000);
+  const chat = smallTalk(text, earlier);
+  if (chat) return chat;
+
+  // A bare "20" or "#W1" answers the question that was just asked, so it is read together with what led to that.
+  if (
+    /(How much should it be|Which order is that for|Which should come back)\?$/.test(earlier.lastAnswer) &&
+    text.split(" ").length <= 3
+  ) {
+    const from = earlier.messages.findLastIndex((before) => CHANGES.some(([pattern]) => pattern.test(before)));
+    const isAnswer =
+      !CHANGES.some(([pattern]) => pattern.test(text)) && !/^(show|find|look)\b/i.test(text) && !isQuestion(text);
+    const request = isAnswer ? aboutAnOrder([...earlier.messages.slice(from), text].join("\n"), earlier) : undefined;
+    if (request) return request;
+  }
+  const ticket = /^(?:show|get|open|read|look up|what is|what's)?\s*(?:me\s+)?(?:the\s+)?ticket\s+(#?[a-z]*\d+)/i.exec(
+    text,
+  )?.[1];
+  if (ticket) return showTicket(ticket);
+  const sum = /^(?:calculate|what is|what's)?\s*([\d\s.()%]+[-+*/][-+*/\d\s.()%]+)\??$/i.exec(text)?.[1];
+  if (sum) return calculate(sum);
+  if (/\b(hand (it |this )?(off|over)|escalate|talk to a (human|person))\b/i.test(text))
+    return handOff([...earlier.messages.slice(-3), text].join("\n"));
+  if (/\b(customer|user)\s+[a-z][a-z_]*\d/i.test(text) && !text.includes("#")) return showCustomer(text);
+
+  const order = aboutAnOrder(text, earlier);
+  if (order) return order;
+  if (/\b(polic|warrant|shipping|deliver|return|refund|cancel|exchange|damaged)/i.test(text) && !emailIn(text))
+    return questionOr(text, NOT_UNDERSTOOD);
+  if (/\b(products?|sell|stock|catalog(ue)?|prices?|variants?|costs?)\b/i.test(text)) return showProducts(text);
+  if (emailIn(text) || /\bcustomer\b|^(find|who is|look ?up)\b/i.test(text)) return showCustomer(text);
+  return NOT_UNDERSTOOD;
+}

@@ -1,0 +1,95 @@
+// The stand-in's answers that propose something.
+import { decimalsOf, sum } from "../../lib/money.js";
+import { amountIn, itemsIn, reasonIn } from "./reading.js";
+import { bullets, literal, type Outcome, results, type Script, use } from "./script.js";
+
+export const OFFER = "Shall I tell the customer?";
+
+function* proposing(name: string, args: object): Script {
+  const { approval_id, needs, already_open } = yield* use(name, args, results.pending);
+  if (already_open)
+    return `That already has an open card ${already_open} (${approval_id}), and nothing has happened yet.`;
+  return `The card is waiting for ${needs}. Nothing has happened yet.`;
+}
+
+export function* refund(order_id: string, text: string): Script {
+  const order = yield* use("get_order", { order_id }, results.order);
+  const { refundable } = yield* use("check_refund_policy", { order_id }, results.policy);
+  const currency = refundable.slice(-3);
+  const stated = amountIn(text);
+  if (stated?.currency && stated.currency !== currency)
+    return `That order was paid in ${currency}. Give me the amount in ${currency}.`;
+
+  const named = itemsIn(text, order.items);
+  const rounded = (amount: number): number => Number(amount.toFixed(decimalsOf(currency)));
+  const base = rounded(sum((named.length > 0 ? named.map(({ price }) => price) : [refundable]).map(Number.parseFloat)));
+  const share = stated?.isPercent ? stated.value / 100 : /\bhalf\b/i.test(text) ? 0.5 : undefined;
+  const whole = named.length > 0 || /\b(full|fully|everything|all|whole|entire|rest)\b/i.test(text);
+  const amount =
+    stated && !stated.isPercent
+      ? stated.value
+      : share === undefined
+        ? whole
+          ? base
+          : undefined
+        : rounded(base * share);
+  if (amount === undefined)
+    return `Up to ${refundable} can be refunded on order ${literal(order.order_id)}. How much should it be?`;
+  return yield* proposing("refund_order", {
+    order_id: order.order_id,
+    amount,
+    reason: reasonIn(text) ?? "No reason given",
+  });
+}
+
+export function* cancel(order_id: string, text: string): Script {
+  const { cancel: policy } = yield* use("check_refund_policy", { order_id }, results.policy);
+  if (!policy.allowed) return `I can't do that. ${literal(policy.why)}`;
+  const meant = /mistake|accident|wrong|twice/i.test(text)
+    ? "mistake"
+    : /no longer|any ?more|mind|(not|n't) (need|want)/i.test(text) && "no longer";
+  const listed = policy.reasons.find(
+    (reason) => text.toLowerCase().includes(reason.toLowerCase()) || (meant && reason.includes(meant)),
+  );
+  const given = listed ?? reasonIn(text);
+  const reason = given ?? policy.reasons[0] ?? "";
+  const answer = yield* proposing("cancel_order", { order_id, reason });
+  return given ? answer : `You gave no reason, so I put "${literal(reason)}". ${answer}`;
+}
+
+export function* startReturn(order_id: string, text: string): Script {
+  const order = yield* use("get_order", { order_id }, results.order);
+  const named = itemsIn(text, order.items);
+  if (
+    named.length === 0 &&
+    /\breturn (the|a|an|one|his|her|their) (?!(order|whole|entire|items?|parcel|lot)\b)/i.test(text)
+  ) {
+    return `Order ${literal(order.order_id)} holds:\n\n${bullets(order.items.map(({ name }) => name))}\n\nWhich should come back?`;
+  }
+  let method = order.payments.find(({ type }) => type === "payment")?.payment_method_id;
+  if (/gift ?card|store credit/i.test(text)) {
+    const customer = yield* use("get_customer", { customer_id: order.customer_id }, results.customer);
+    method = customer.payment_methods.find(({ balance }) => balance)?.payment_method_id;
+    if (!method) return "That customer has no gift card.";
+  }
+  const item_ids = (named.length > 0 ? named : order.items).map(({ item_id }) => item_id);
+  return yield* proposing("return_items", { order_id: order.order_id, item_ids, payment_method_id: method ?? "" });
+}
+
+export const completeReturn = (order_id: string): Script => proposing("complete_return", { order_id });
+
+export function tellCustomer({ customer_id, action, result }: Outcome): Script {
+  const body = `Hello,\n\nWe have dealt with your request: ${action}. ${result ?? ""}\n\nKind regards,\nCustomer support`;
+  return proposing("email_customer", { customer_id, subject: "An update on your order", body });
+}
+
+export function* handOff(summary: string): Script {
+  return `I have opened ticket ${literal((yield* use("hand_off", { summary }, results.handOff)).ticket_id)} for a person to take over.`;
+}
+
+export function reportOutcome({ tool, state, result }: Outcome): string {
+  if (state === "done") return `Done. ${literal(result ?? "")}${tool === "email_customer" ? "" : ` ${OFFER}`}`;
+  if (state === "unknown")
+    return "It is not known whether that happened. An approver has to check, and answer on the card.";
+  return `That was not done (${state}), and nothing has changed.`;
+}

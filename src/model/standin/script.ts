@@ -1,0 +1,80 @@
+import { z } from "zod";
+
+export interface ToolCall {
+  name: string;
+  args: object;
+}
+
+/** Yields each tool call, is sent its result, and returns the answer. */
+export type Script<Answer = string> = Generator<ToolCall, Answer, unknown>;
+
+export function* use<T>(name: string, args: object, result: z.ZodType<T>): Script<T> {
+  return result.parse(yield { name, args });
+}
+
+/** Text from a record, made safe to put into Markdown. */
+export const literal = (text: string): string => text.replace(/\s+/g, " ").replace(/[\\`*[\]<]|\b_|_\b/g, "\\$&");
+
+export const bullets = (lines: readonly string[]): string => lines.map((line) => `- ${literal(line)}`).join("\n");
+
+const address = z.record(z.string(), z.string()).transform((parts) => Object.values(parts).filter(Boolean).join(", "));
+const options = z.record(z.string(), z.string()).transform((parts) => Object.values(parts).join(", "));
+const verdict = z.object({ allowed: z.boolean(), why: z.string().default("") });
+
+/** The parts of the tools' results that the stand-in reads. */
+export const results = {
+  order: z.object({
+    order_id: z.string(),
+    customer_id: z.string(),
+    customer_name: z.string(),
+    status: z.string(),
+    delivered_on: z.string().optional(),
+    total: z.string(),
+    still_paid: z.string(),
+    address,
+    items: z.array(z.object({ item_id: z.string(), name: z.string(), options, price: z.string() })),
+    payments: z.array(z.object({ type: z.string(), payment_method_id: z.string() })),
+    tracking: z.array(z.string()),
+    note: z.string().optional(),
+  }),
+  policy: z.object({
+    order_id: z.string(),
+    refundable: z.string(),
+    cancel: verdict.extend({ reasons: z.array(z.string()) }),
+    return_or_exchange: verdict.extend({ until: z.string().optional() }),
+  }),
+  customers: z.object({
+    customers: z.array(z.object({ customer_id: z.string(), name: z.string(), email: z.string() })),
+  }),
+  customer: z.object({
+    customer_id: z.string(),
+    name: z.string(),
+    email: z.string(),
+    address,
+    payment_methods: z.array(
+      z.object({ payment_method_id: z.string(), method: z.string(), balance: z.string().optional() }),
+    ),
+    orders: z.array(z.object({ order_id: z.string(), status: z.string() })),
+  }),
+  products: z.object({ products: z.array(z.object({ product_id: z.string(), name: z.string() })) }),
+  product: z.object({
+    name: z.string(),
+    variants: z.array(z.object({ options, price: z.string(), available: z.boolean() })),
+  }),
+  articles: z.object({
+    articles: z.array(z.object({ title: z.string(), text: z.string(), sample_data: z.boolean().optional() })),
+  }),
+  ticket: z.object({ ticket_id: z.string(), status: z.string(), subject: z.string(), body: z.string() }),
+  handOff: z.object({ ticket_id: z.string() }),
+  calculation: z.object({ result: z.string() }),
+  pending: z.object({ approval_id: z.string(), needs: z.string(), already_open: z.string().optional() }),
+};
+
+export const outcomeSchema = z.object({
+  tool: z.string(),
+  action: z.string(),
+  state: z.string(),
+  result: z.string().nullable(),
+  customer_id: z.string().nullable(),
+});
+export type Outcome = z.infer<typeof outcomeSchema>;

@@ -1,0 +1,45 @@
+import { APIError, type OpenAI } from "openai";
+import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
+import { SECOND, TimeoutError } from "../lib/time.js";
+import { type Finished, finishedSchema } from "./output.js";
+
+/**
+ * Streams one response to its end, and throws if it has none. The client does not: it takes a stream that just stops,
+ * or `response.failed`, for success, and its own time-out does not cover a stall after the headers.
+ */
+export async function streamResponse(
+  client: OpenAI,
+  params: ResponseCreateParamsBase,
+  idleMs: number,
+  signal: AbortSignal,
+): Promise<Finished> {
+  signal.throwIfAborted();
+  const request = new AbortController();
+  const follow = (): void => request.abort(signal.reason);
+  const watchdog = setTimeout(
+    () => request.abort(new TimeoutError(`the model was silent for ${idleMs / SECOND} s`)),
+    idleMs,
+  );
+  signal.addEventListener("abort", follow);
+  try {
+    const done = new Map<number, unknown>();
+    for await (const event of await client.responses.create({ ...params, stream: true }, { signal: request.signal })) {
+      watchdog.refresh();
+      if (event.type === "response.output_item.done") done.set(event.output_index, event.item);
+      if (event.type === "response.failed")
+        throw new APIError(undefined, event.response.error ?? {}, "the response failed", undefined);
+      if (event.type !== "response.completed" && event.type !== "response.incomplete") continue;
+      // Some servers send the items only as they finish, and leave them out of the last event.
+      const output = event.response.output?.length
+        ? event.response.output.map((item, i) => done.get(i) ?? item)
+        : [...done.values()];
+      return finishedSchema.parse({ ...event.response, output, status: event.type.slice("response.".length) });
+    }
+    throw new Error("the stream ended before the response did");
+  } catch (error) {
+    throw request.signal.aborted ? request.signal.reason : error;
+  } finally {
+    clearTimeout(watchdog);
+    signal.removeEventListener("abort", follow);
+  }
+}

@@ -1,0 +1,31 @@
+import { bigserial, boolean, index, integer, json, pgTable, text, uuid } from "drizzle-orm/pg-core";
+import { instant } from "../db/database.js";
+
+/** What is still to be sent. A row is deleted once the platform has it. */
+export const outbox = pgTable(
+  "outbox",
+  {
+    id: bigserial({ mode: "number" }).primaryKey(),
+    /** Travels with the post, so that it can be recognised afterwards. */
+    key: uuid().notNull().defaultRandom(),
+    lane: text().notNull(),
+    /** Rows on one line go out one at a time, in order. */
+    line: text().notNull(),
+    place: json().notNull(),
+    parcel: json().notNull(),
+    failures: integer().notNull().default(0),
+    /** An attempt began, and its result is not known. */
+    uncertain: boolean().notNull().default(false),
+    dueAt: instant().notNull(),
+    createdAt: instant().notNull().defaultNow(),
+    setAsideAt: instant(),
+    lastError: text(),
+  },
+  (table) => [index("outbox_line").on(table.line, table.id)],
+);
+
+/** Notes that are not to be repeated for a while. */
+export const hushed = pgTable("hushed", {
+  note: text().primaryKey(),
+  until: instant().notNull(),
+});

@@ -1,0 +1,8 @@
+/** A job only says where to look: a thread's key, an approval's id or an outbox line. Running one twice is harmless. */
+export interface Job {
+  kind: "turn" | "approval" | "delivery";
+  id: string;
+}
+
+/** The lease under which a job runs. */
+export const leaseFor = ({ kind, id }: Job): string => `${kind}:${id}`;

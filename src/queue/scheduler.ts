@@ -1,0 +1,121 @@
+// BullMQ only schedules. Every fact is in PostgreSQL, so a queue that is emptied or out of reach delays work and loses none.
+import { createPostgresBackend, type PgPool, Queue, Worker } from "bullmq";
+import { Redis } from "ioredis";
+import type { Logger } from "../lib/log.js";
+import { MINUTE, SECOND, withTimeout } from "../lib/time.js";
+import { type Job, leaseFor } from "./job.js";
+import { LEASE_TIME } from "./leases.js";
+
+/** Turns wait on a model. Everything else has a queue and slots of its own, so that a click never waits behind one. */
+const QUEUES = ["turns", "decisions"] as const;
+type QueueName = (typeof QUEUES)[number];
+
+const DECISION_SLOTS = 50;
+
+export interface Scheduler {
+  /** Queues the job unless it is waiting already. While it is running, one more run is kept. */
+  add(job: Job): void;
+  /** Starts taking jobs. `run` must not reject. */
+  consume(turnSlots: number, run: (job: Job) => Promise<void>): void;
+  /** Takes no more jobs. Those that are running go on. */
+  pause(): Promise<void>;
+  close(): Promise<void>;
+}
+
+interface Options {
+  lane: string;
+  log: Logger;
+  backend: { redisUrl: string } | { pool: PgPool };
+}
+
+interface Backend {
+  queue(
+    name: string,
+  ): Pick<Queue<Job>, "add" | "close"> & { on(event: "error", report: (err: Error) => void): unknown };
+  worker(name: string, run: (job: Job) => Promise<void>, concurrency: number): Consumer;
+  reachable(): boolean;
+  disconnect(): void;
+}
+
+interface Consumer extends Pick<Worker<Job>, "pause" | "close"> {
+  on(event: "error", report: (err: Error) => void): unknown;
+}
+
+/** A dead worker's job blocks its thread's next one until it is seen to have stalled, so that is looked for often. */
+const WORKER_OPTIONS = { lockDuration: LEASE_TIME, stalledInterval: SECOND, maxStalledCount: 1_000_000 };
+const QUEUE_OPTIONS = {
+  defaultJobOptions: { removeOnComplete: true, removeOnFail: true },
+  streams: { events: { maxLen: 100 } },
+};
+
+function onRedis(url: string, report: (err: Error) => void): Backend {
+  const connection = new Redis(url, { maxRetriesPerRequest: null, retryStrategy: (n) => Math.min(n * 100, SECOND) });
+  connection.on("error", report);
+  const shared = { connection, prefix: "countersign" };
+  return {
+    queue: (name) => new Queue<Job>(name, { ...QUEUE_OPTIONS, ...shared }),
+    worker: (name, run, concurrency) =>
+      new Worker<Job>(name, (job) => run(job.data), {
+        ...WORKER_OPTIONS,
+        ...shared,
+        concurrency,
+        runRetryDelay: SECOND,
+      }),
+    reachable: () => connection.status === "ready",
+    disconnect: () => connection.disconnect(),
+  };
+}
+
+function onPostgres(connection: PgPool): Backend {
+  return {
+    queue: (name) => new Queue(name, { ...QUEUE_OPTIONS, connection }, createPostgresBackend),
+    worker: (name, run, concurrency) =>
+      new Worker(
+        name,
+        (job: { data: Job }) => run(job.data),
+        { ...WORKER_OPTIONS, connection, concurrency, runRetryDelay: SECOND },
+        createPostgresBackend,
+      ),
+    reachable: () => true,
+    disconnect() {},
+  };
+}
+
+export function createScheduler({ lane, log, backend: where }: Options): Scheduler {
+  let quietUntil = 0;
+  function report(err: unknown): void {
+    if (Date.now() < quietUntil) return;
+    quietUntil = Date.now() + MINUTE;
+    log.warn({ err }, "the job queue failed; work is kept in the database and goes on when the queue is back");
+  }
+
+  const backend = "pool" in where ? onPostgres(where.pool) : onRedis(where.redisUrl, report);
+  const queues = { turns: backend.queue(`${lane}-turns`), decisions: backend.queue(`${lane}-decisions`) };
+  for (const name of QUEUES) queues[name].on("error", report);
+  const workers: Consumer[] = [];
+
+  return {
+    add(job) {
+      if (!backend.reachable()) return;
+      const deduplication = { id: leaseFor(job), keepLastIfActive: true };
+      queues[job.kind === "turn" ? "turns" : "decisions"].add(job.kind, job, { deduplication }).catch(report);
+    },
+    consume(turnSlots, run) {
+      const slots: Record<QueueName, number> = { turns: turnSlots, decisions: DECISION_SLOTS };
+      workers.push(...QUEUES.map((name) => backend.worker(`${lane}-${name}`, run, slots[name])));
+      for (const worker of workers) worker.on("error", report);
+    },
+    async pause() {
+      await Promise.all(workers.map((worker) => worker.pause(true)));
+    },
+    async close() {
+      quietUntil = Number.POSITIVE_INFINITY;
+      const all = [...workers, ...Object.values(queues)];
+      // With Redis gone, BullMQ would wait for it for ever. A job that is left behind stalls, and is run again.
+      await withTimeout(2 * SECOND, () => Promise.all(all.map((each) => each.close()))).catch(() => {
+        log.warn("the job queue did not close in time");
+      });
+      backend.disconnect();
+    },
+  };
+}

@@ -1,0 +1,35 @@
+import { z } from "zod";
+import { moneySchema } from "../lib/money.js";
+
+/** The exact effect of an action. The card is drawn from it, and it alone is what runs. */
+export const planSchema = z.object({
+  /** Such as "Refund 20.00 USD on order #W1". */
+  title: z.string(),
+  /** By its canonical id. Actions on one subject are proposed and executed one at a time. */
+  subject: z.object({ kind: z.string(), id: z.string() }),
+  customer: z.object({ id: z.string(), name: z.string() }).optional(),
+  money: z
+    .object({
+      amount: moneySchema,
+      direction: z.enum(["to_customer", "from_customer", "between_methods"]),
+      /** It moves `now`, is `promised` for later, or moves now `as_promised` before. */
+      timing: z.enum(["now", "promised", "as_promised"]),
+      /** Where it goes or comes from, in words. */
+      destination: z.string(),
+    })
+    .optional(),
+  /** The worth of the goods that it redirects or replaces. */
+  goods: moneySchema.optional(),
+  changes: z.array(z.object({ label: z.string(), before: z.string(), after: z.string() })).default([]),
+  /** `multiline` keeps a value's line breaks. Any other is shown on one line, so that it cannot pose as more of the card. */
+  details: z.array(z.object({ label: z.string(), value: z.string(), multiline: z.boolean().optional() })).default([]),
+  /** What `execute` will do, in the back end's ids. Two plans with equal effects and money are the same action. */
+  effect: z.unknown(),
+  /** Changes whenever money moves on the subject other than through the bot. */
+  outsideMoney: z.string().optional(),
+  /** It concerns sample data. */
+  sample: z.boolean().optional(),
+});
+
+export type Plan<Effect = unknown> = Omit<z.input<typeof planSchema>, "effect"> & { effect: Effect };
+export type StoredPlan = z.output<typeof planSchema>;

@@ -1,0 +1,73 @@
+// The port that tools/ implements.
+import type { z } from "zod";
+import type { Plan } from "./plan.js";
+
+/** An expected "no", worded so that the model can pass it on or try something else. */
+export class Refusal {
+  readonly reason: string;
+
+  constructor(reason: string) {
+    this.reason = reason;
+  }
+}
+
+export const refuse = (reason: string): Refusal => new Refusal(reason);
+
+export interface ToolContext {
+  /** The same on every retry of one call. A write must happen once for each key. */
+  key: string;
+  signal: AbortSignal;
+  /** Records whose data the call touched, for the audit trail. */
+  touch(subject: { customerId?: string; orderId?: string }): void;
+}
+
+interface Described<Args> {
+  name: string;
+  /** Opens with when to use the tool. */
+  description: string;
+  /** A flat object. What may be left out is `.nullish()`. */
+  parameters: z.ZodType<Args>;
+}
+
+/** Runs at once. A `write` is internal, such as a ticket: it never moves money, changes an order or reaches a customer. */
+export interface DirectTool<Args = unknown> extends Described<Args> {
+  kind: "read" | "write";
+  /** Gives anything that is JSON, or a `Refusal`. */
+  run(args: Args, context: ToolContext): Promise<unknown>;
+}
+
+export type Execution =
+  | { status: "done"; summary: string }
+  /** It certainly did not happen. */
+  | { status: "failed"; summary: string }
+  /** The summary says what a person should look at. */
+  | { status: "unknown"; summary: string };
+
+/** Runs only after an entitled person has approved its plan. */
+export interface Action<Args = unknown, Effect = unknown> extends Described<Args> {
+  kind: "action";
+  /** A plan may wait in the database through an upgrade, so its effect is parsed again before it runs. */
+  effect: z.ZodType<Effect>;
+  /** Who may confirm it when it has no value. An approver, unless this says otherwise. */
+  withoutValue?: "requester" | "approver";
+  /** The back end acts once for each key, so `execute` can safely be repeated. */
+  idempotent?: boolean;
+  /** Reads the back end and applies policy. It changes nothing. */
+  plan(args: Args, context: ToolContext): Promise<Plan<Effect> | Refusal>;
+  /** An exception means that the result is not known. */
+  execute(plan: Plan<Effect>, idempotencyKey: string): Promise<Execution>;
+  /** Asks the back end what came of it. Gives `undefined` if it finds no trace. */
+  check?(plan: Plan<Effect>, idempotencyKey: string): Promise<Execution | undefined>;
+}
+
+export type Tool = DirectTool | Action;
+
+export function defineTool<Args>(
+  tool: Omit<DirectTool<Args>, "kind"> & { kind?: DirectTool["kind"] },
+): DirectTool<Args> {
+  return { kind: "read", ...tool };
+}
+
+export function defineAction<Args, Effect>(action: Omit<Action<Args, Effect>, "kind">): Action<Args, Effect> {
+  return { kind: "action", ...action };
+}

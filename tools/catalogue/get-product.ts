@@ -1,0 +1,26 @@
+import { z } from "zod";
+import { defineTool, refuse, type Tool } from "../../src/toolkit/tool.js";
+import type { Backends } from "../backends.js";
+import { inCurrency } from "../wording.js";
+
+export const getProduct = ({ shop }: Backends): Tool =>
+  defineTool({
+    name: "get_product",
+    description:
+      "Use when you need a product's variants, with their item ids, prices and availability, as before an exchange.",
+    parameters: z.object({ product_id: z.string().describe("From get_order or list_products. It is not an item id") }),
+    async run({ product_id }) {
+      const product = await shop.product(product_id.trim());
+      if (!product) return refuse(`There is no product "${product_id}". An item's id is not its product's.`);
+      return {
+        product_id: product.id,
+        name: product.name,
+        variants: product.variants.map(({ id, options, price, available }) => ({
+          item_id: id,
+          options,
+          price: inCurrency(price, product),
+          available,
+        })),
+      };
+    },
+  });

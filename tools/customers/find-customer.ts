@@ -1,0 +1,36 @@
+import { z } from "zod";
+import { defineTool, refuse, type Tool } from "../../src/toolkit/tool.js";
+import type { Backends } from "../backends.js";
+
+const MOST = 10;
+const given = (text: string | null | undefined): string | undefined => text?.trim() || undefined;
+
+export const findCustomer = ({ shop }: Backends): Tool =>
+  defineTool({
+    name: "find_customer",
+    description:
+      "Use when you need a customer's id and have their email or name. A zip code narrows a name down. " +
+      "Give null for what you do not know. If several match, ask which is meant.",
+    parameters: z.object({
+      email: z.string().nullish(),
+      first_name: z.string().nullish(),
+      last_name: z.string().nullish(),
+      zip: z.string().nullish(),
+    }),
+    async run(args, { touch }) {
+      const query = {
+        email: given(args.email),
+        firstName: given(args.first_name),
+        lastName: given(args.last_name),
+        zip: given(args.zip),
+      };
+      if (!Object.values(query).some(Boolean)) return refuse("Give an email, a name or a zip code.");
+      const found = await shop.findCustomers(query, MOST + 1);
+      const shown = found.slice(0, MOST);
+      for (const { id } of shown) touch({ customerId: id });
+      return {
+        customers: shown.map(({ id, name, email, address }) => ({ customer_id: id, name, email, zip: address.zip })),
+        note: found.length > MOST ? `More than ${MOST} match. Ask for an email or a zip code.` : undefined,
+      };
+    },
+  });

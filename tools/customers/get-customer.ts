@@ -1,0 +1,29 @@
+import { z } from "zod";
+import { defineTool, Refusal, type Tool } from "../../src/toolkit/tool.js";
+import type { Backends } from "../backends.js";
+import { customerId, lookUpCustomer } from "../lookup.js";
+import { inCurrency } from "../wording.js";
+
+export const getCustomer = ({ shop }: Backends): Tool =>
+  defineTool({
+    name: "get_customer",
+    description:
+      "Use when you have a customer's id and need their orders, address, payment methods or gift card balances.",
+    parameters: z.object({ customer_id: customerId }),
+    async run({ customer_id }, context) {
+      const customer = await lookUpCustomer(shop, customer_id, context);
+      if (customer instanceof Refusal) return customer;
+      return {
+        customer_id: customer.id,
+        name: customer.name,
+        email: customer.email,
+        address: customer.address,
+        payment_methods: customer.paymentMethods.map(({ id, label, balance }) => ({
+          payment_method_id: id,
+          method: label,
+          balance: balance === undefined ? undefined : inCurrency(balance, customer),
+        })),
+        orders: customer.orders.map(({ id, status }) => ({ order_id: id, status })),
+      };
+    },
+  });

@@ -1,0 +1,28 @@
+import { z } from "zod";
+import { oneLine } from "../../src/lib/text.js";
+import { defineTool, Refusal, refuse, type Tool } from "../../src/toolkit/tool.js";
+import type { Backends } from "../backends.js";
+import { customerId, lookUpCustomer, lookUpOrder, orderId } from "../lookup.js";
+
+export const createTicket = ({ shop, helpdesk }: Backends): Tool =>
+  defineTool({
+    kind: "write",
+    name: "create_ticket",
+    description: "Use when staff want something recorded for later work. The ticket is internal: no customer is told.",
+    parameters: z.object({
+      subject: z.string(),
+      body: z.string().describe("What somebody who has not read this thread needs to know"),
+      customer_id: customerId.nullish(),
+      order_id: orderId.nullish(),
+    }),
+    async run({ subject, body, customer_id, order_id }, context) {
+      if (!oneLine(subject)) return refuse("A ticket needs a subject.");
+      const purchase = order_id ? await lookUpOrder(shop, order_id, context) : undefined;
+      if (purchase instanceof Refusal) return purchase;
+      const customer = customer_id ? await lookUpCustomer(shop, customer_id, context) : purchase?.customer;
+      if (customer instanceof Refusal) return customer;
+      const ticket = { subject: oneLine(subject), body, customerId: customer?.id, orderId: purchase?.order.id };
+      const { id, status } = await helpdesk.open(ticket, context.key);
+      return { ticket_id: id, status };
+    },
+  });

@@ -1,0 +1,17 @@
+import { z } from "zod";
+import { defineTool, refuse, type Tool } from "../../src/toolkit/tool.js";
+import type { Backends } from "../backends.js";
+
+export const getTicket = ({ helpdesk }: Backends): Tool =>
+  defineTool({
+    name: "get_ticket",
+    description: "Use when somebody names a support ticket and you need what it says.",
+    parameters: z.object({ ticket_id: z.string() }),
+    async run({ ticket_id }, { touch }) {
+      const ticket = await helpdesk.ticket(ticket_id);
+      if (!ticket) return refuse(`There is no ticket "${ticket_id}".`);
+      touch(ticket);
+      const { id, status, subject, body, customerId, orderId } = ticket;
+      return { ticket_id: id, status, subject, body, customer_id: customerId, order_id: orderId };
+    },
+  });

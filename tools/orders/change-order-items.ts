@@ -1,0 +1,31 @@
+import { Refusal, refuse, type Tool } from "../../src/toolkit/tool.js";
+import type { Backends } from "../backends.js";
+import { moneyOf, orderAction, settling, statusChange } from "./order-action.js";
+import { checkStatus } from "./policy.js";
+import { planSwaps, swapParameters } from "./swaps.js";
+
+export const changeOrderItems = (backends: Backends): Tool =>
+  orderAction(backends.shop, {
+    name: "change_order_items",
+    description:
+      'Use when a customer wants other variants of items in an order whose status is "pending". Posts an approval card. ' +
+      "It can be done once, and the order cannot be cancelled afterwards. The difference is charged or refunded at once.",
+    parameters: swapParameters,
+    async plan(args, purchase) {
+      const { order } = purchase;
+      const swapping =
+        checkStatus(order, ["pending"], "have its items changed") ?? (await planSwaps(backends, purchase, args));
+      if (swapping instanceof Refusal) return swapping;
+      const { swaps, difference, goods, changes } = swapping;
+      const unchanged = swaps.find(({ from, to }) => from.id === to.id);
+      if (unchanged) return refuse(`Item ${unchanged.to.id} would stay the same. List only the items that change.`);
+      const payments = settling(difference, args.payment_method_id);
+      return {
+        title: `Change items of order ${order.id}`,
+        money: moneyOf(purchase, payments, "now"),
+        goods,
+        changes: [...changes, statusChange(purchase, "pending (item modified)")],
+        effect: { kind: "items", swaps: swaps.map(({ from, to }) => ({ itemId: from.id, to })), payments },
+      };
+    },
+  });

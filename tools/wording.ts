@@ -1,0 +1,21 @@
+// How records read on a card and to the model.
+import { formatMoney } from "../src/lib/money.js";
+import type { Address, Customer, Item } from "./shop.js";
+
+export const inCurrency = (minor: number, { currency }: { currency: string }): string =>
+  formatMoney({ minor, currency });
+
+export function describeAddress({ address1, address2, city, state, zip, country }: Address): string {
+  return [address1, address2, city, `${state} ${zip}`.trim(), country].filter(Boolean).join(", ");
+}
+
+export function describeItem({ name, options, id }: Item): string {
+  return `${name} (${[...Object.values(options), `item ${id}`].join(", ")})`;
+}
+
+export function describeMethod(customer: Customer, methodId: string): string {
+  const label = customer.paymentMethods.find(({ id }) => id === methodId)?.label;
+  return label ? `${label} (${methodId})` : methodId;
+}
+
+export const dayOf = (date: Date): string => date.toISOString().slice(0, 10);
