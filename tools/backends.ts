@@ -18,7 +18,7 @@ export interface Helpdesk {
   open(ticket: Omit<Ticket, "id" | "status">, key: string): Promise<Ticket>;
 }
 
-export interface Email {
+interface Email {
   customerId: string;
   to: string;
   subject: string;

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import type { Execution } from "../src/toolkit/tool.js";
 
-export const addressSchema = z.object({
+const addressSchema = z.object({
   address1: z.string(),
   address2: z.string(),
   city: z.string(),
@@ -12,7 +12,7 @@ export const addressSchema = z.object({
 });
 export type Address = z.infer<typeof addressSchema>;
 
-export const itemSchema = z.object({
+const itemSchema = z.object({
   id: z.string(),
   productId: z.string(),
   name: z.string(),
@@ -21,10 +21,10 @@ export const itemSchema = z.object({
 });
 export type Item = z.infer<typeof itemSchema>;
 
-export const paymentSchema = z.object({ type: z.enum(["payment", "refund"]), amount: z.int(), methodId: z.string() });
+const paymentSchema = z.object({ type: z.enum(["payment", "refund"]), amount: z.int(), methodId: z.string() });
 export type Payment = z.infer<typeof paymentSchema>;
 
-export interface PaymentMethod {
+interface PaymentMethod {
   id: string;
   /** Such as "visa ending 4242". */
   label: string;
@@ -92,7 +92,7 @@ export const changeSchema = z.discriminatedUnion("kind", [
 ]);
 export type Change = z.infer<typeof changeSchema>;
 
-export interface CustomerQuery {
+interface CustomerQuery {
   email?: string;
   firstName?: string;
   lastName?: string;

@@ -2,6 +2,7 @@
 import { sql } from "drizzle-orm";
 import type { Adapter, Listener } from "../chat/platform.js";
 import type { Settings } from "../config/settings.js";
+import type { Db } from "../db/database.js";
 import { listen } from "../http/server.js";
 import type { Logger } from "../lib/log.js";
 import { SECOND, withTimeout } from "../lib/time.js";
@@ -12,6 +13,7 @@ export type Role = "all" | "ingress" | "worker";
 
 export interface Bot {
   port: number;
+  db: Db;
   stop(): Promise<void>;
 }
 
@@ -42,7 +44,13 @@ async function connectAdapters({ env, config }: Settings, log: Logger): Promise<
   return [await connectSlack(env.SLACK_BOT_TOKEN, env, config.access, log)];
 }
 
-async function start(settings: Settings, role: Role, log: Logger, extras: Extras, cleanup: Cleanup): Promise<number> {
+async function start(
+  settings: Settings,
+  role: Role,
+  log: Logger,
+  extras: Extras,
+  cleanup: Cleanup,
+): Promise<Omit<Bot, "stop">> {
   const adapters = await connectAdapters(settings, log);
   const listeners = new Map<string, Listener>();
   for (const adapter of role === "worker" ? [] : adapters)
@@ -75,13 +83,13 @@ async function start(settings: Settings, role: Role, log: Logger, extras: Extras
   cleanup.add(async () => {
     check = async () => ["shutdown"];
   });
-  return http.port;
+  return { port: http.port, db: database.db };
 }
 
 export async function startBot(settings: Settings, role: Role, log: Logger, extras: Extras = {}): Promise<Bot> {
   const cleanup = new Cleanup();
   try {
-    const port = await start(settings, role, log, extras, cleanup);
+    const { port, db } = await start(settings, role, log, extras, cleanup);
     const { DATABASE_URL, REDIS_URL, HOST } = settings.env;
     log.info(
       {
@@ -93,7 +101,7 @@ export async function startBot(settings: Settings, role: Role, log: Logger, extr
       },
       "ready",
     );
-    return { port, stop: () => cleanup.run() };
+    return { port, db, stop: () => cleanup.run() };
   } catch (error) {
     await cleanup.run();
     throw error;

@@ -53,6 +53,7 @@ function bestCut(
     [half, (at) => text[at] === "\n" && !inSpan(at)],
     [half, (at) => betweenWords(at) && !inSpan(at) && !inCode(at)],
     [from, (at) => text[at] === "\n"],
+    [from, (at) => betweenWords(at) && !inSpan(at)],
     [from, betweenWords],
   ];
   for (const [earliest, fits] of choices) {

@@ -67,13 +67,12 @@ try {
   await program.parseAsync();
   status = 0;
 } catch (error) {
-  const { message, stack } = rootCause(error);
+  const cause = rootCause(error);
+  const { message, stack } = cause;
   const detail = /^(debug|trace)$/i.test(process.env.LOG_LEVEL ?? "")
     ? stack
     : `${message}\nRun it again with LOG_LEVEL=debug to see where.`;
-  process.stderr.write(
-    `${printable(error instanceof UserError ? error.message : `Something went wrong: ${detail}`)}\n`,
-  );
+  process.stderr.write(`${printable(cause instanceof UserError ? message : `Something went wrong: ${detail}`)}\n`);
   status = 1;
 }
 // A library's stray timer or socket must not keep a finished command alive, but its output has to be written first.

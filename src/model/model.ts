@@ -10,7 +10,7 @@ export interface ModelRequest {
   signal: AbortSignal;
 }
 
-export interface Usage {
+interface Usage {
   model: string;
   inputTokens: number;
   cachedTokens: number;

@@ -20,11 +20,14 @@ export function* refund(order_id: string, text: string): Script {
   if (stated?.currency && stated.currency !== currency)
     return `That order was paid in ${currency}. Give me the amount in ${currency}.`;
 
-  const named = itemsIn(text, order.items);
+  const reason = reasonIn(text);
+  // "Refund the mug" gives an amount. "Refund it, the mug is chipped" only gives a reason.
+  const request = text.replace(reason ?? "", "");
+  const named = itemsIn(request, order.items);
   const rounded = (amount: number): number => Number(amount.toFixed(decimalsOf(currency)));
   const base = rounded(sum((named.length > 0 ? named.map(({ price }) => price) : [refundable]).map(Number.parseFloat)));
-  const share = stated?.isPercent ? stated.value / 100 : /\bhalf\b/i.test(text) ? 0.5 : undefined;
-  const whole = named.length > 0 || /\b(full|fully|everything|all|whole|entire|rest)\b/i.test(text);
+  const share = stated?.isPercent ? stated.value / 100 : /\bhalf\b/i.test(request) ? 0.5 : undefined;
+  const whole = named.length > 0 || /\b(full|fully|everything|all|whole|entire|rest)\b/i.test(request);
   const amount =
     stated && !stated.isPercent
       ? stated.value
@@ -38,7 +41,7 @@ export function* refund(order_id: string, text: string): Script {
   return yield* proposing("refund_order", {
     order_id: order.order_id,
     amount,
-    reason: reasonIn(text) ?? "No reason given",
+    reason: reason ?? "No reason given",
   });
 }
 

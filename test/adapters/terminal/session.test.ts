@@ -1,0 +1,101 @@
+import { PassThrough, Readable } from "node:stream";
+import { stripVTControlCharacters } from "node:util";
+import stringWidth from "string-width";
+import { expect, test, vi } from "vitest";
+import { terminalAccess } from "../../../adapters/terminal/people.js";
+import { createPlatform } from "../../../adapters/terminal/platform.js";
+import { Screen } from "../../../adapters/terminal/screen.js";
+import { Session } from "../../../adapters/terminal/session.js";
+import { embeddedFolder } from "../../support/storage.js";
+import { capturedOutput, chatThrough } from "../../support/terminal.js";
+import { gate, until } from "../../support/wait.js";
+
+const desk = (more) => ({
+  channel: "c",
+  rolePlay: true,
+  intake: { message: vi.fn(async () => {}) },
+  idle: async () => {},
+  openCards: async () => [],
+  ...more,
+});
+
+test("one person plays requester and approvers, and an open card is still there next time", async () => {
+  const variables = { COUNTERSIGN_DATA_DIR: embeddedFolder() };
+  const [greeting, nothing, card, refused, , half, , fresh, unknown, ...rest] = await chatThrough(variables, [
+    "/approve",
+    "refund 1200 on #W3",
+    "/approve",
+    "/as lead",
+    "/approve",
+    "/new",
+    "refund 5",
+    "/nonsense",
+    "/quit",
+    "never read",
+  ]);
+  expect(greeting).toMatch(/not a language model.*sample data.*Three things to try: show order #W1/);
+  expect(nothing).toContain("no open card");
+  expect(card).toMatch(/\[ Approve \] \[ Deny \] Sample data.*Type \/as lead, then \/approve/);
+  expect(refused).toContain("somebody else has to approve");
+  expect(half).toContain("Needs one more approval, from manager");
+  expect(fresh).toContain("Which order");
+  expect([unknown, rest]).toEqual([expect.stringContaining("/help lists them"), []]);
+
+  const [resumed, , done] = await chatThrough(variables, ["/as manager", "/approve"]);
+  expect(resumed).toMatch(/Still open from last time.*Refund 1200.00 USD/);
+  expect(done).toMatch(/Approved by lead and manager. Done. 1200.00 USD was refunded/);
+});
+
+test("without role play there is no /as, and nobody at the terminal is an approver", async () => {
+  const [output, given] = [capturedOutput(), desk({ rolePlay: false })];
+  await new Session(given, new Screen(output)).run(Readable.from(["/help\n/as lead\nhello"]), new AbortController());
+  expect(output.text).toContain("There is no command /as");
+  expect(output.text).not.toContain("manager");
+  expect(given.intake.message).toHaveBeenCalledWith(expect.objectContaining({ author: "terminal:you", text: "hello" }));
+  expect(terminalAccess(false).approvers).toEqual([]);
+});
+
+test("on a terminal there is colour, a spinner while it works, and Ctrl-C leaves", async () => {
+  const [output, input, finished] = [
+    capturedOutput({ tty: true }),
+    Object.assign(new PassThrough(), { isTTY: true }),
+    gate(),
+  ];
+  const session = new Session(desk({ intake: { message: () => finished } }), new Screen(output)).run(
+    input,
+    new AbortController(),
+  );
+  await until("the prompt", () => output.text.includes("you ›"));
+  input.write("hello\r");
+  await until("the spinner to turn", () => /⠙.*Working/.test(output.text));
+  finished.open();
+  input.write("\u0003");
+  await session;
+  expect(output.text).toContain("\u001b[36m");
+});
+
+test("control codes in data never reach the terminal, and a card keeps its shape", async () => {
+  const evil = "a\u001b[2J\u001b]0;title\u0007\u009b31m\r\u202eb\t日本語 👍";
+  const output = capturedOutput();
+  const platform = createPlatform(new Screen(output));
+  await platform.post(
+    {},
+    { kind: "answer", markdown: `${evil} &#27;[2J \`${evil}\` [x](&#x202e;y)\n\n    ${evil}` },
+    "",
+  );
+  await platform.post({}, { kind: "notice", phrase: [evil, { mention: `terminal:${evil}` }] }, "");
+  const facts = [{ label: "Note", value: `${evil} ${"long".repeat(60)}` }];
+  await platform.editCard({}, "", {
+    title: evil,
+    tone: "waiting",
+    facts,
+    status: [[evil]],
+    buttons: [],
+    footer: [evil],
+  });
+  expect(output.text).not.toMatch(/(?![\n\t])[\p{Cc}\u202e]/u);
+  const box = stripVTControlCharacters(output.text)
+    .split("\n")
+    .filter((line) => /^[╭│╰]/.test(line));
+  expect(new Set(box.map((line) => stringWidth(line)))).toEqual(new Set([78]));
+});

@@ -1,0 +1,66 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { TIERS, tierFor } from "../../src/approvals/rules.js";
+import { configSchema } from "../../src/config/schema.js";
+
+const rulesWith = (approvals = {}) => configSchema.parse({ approvals }).approvals;
+const usd = (minor) => ({ minor, currency: "USD" });
+const paying = (minor, timing = "now") => ({ money: { amount: usd(minor), timing } });
+const tier = (plan, others = [], rules = rulesWith()) =>
+  tierFor({ tool: "refund_order", plan, others, withoutValue: "approver" }, rules);
+
+test.each([
+  [10_000, "requester"],
+  [10_001, "approver"],
+  [100_000, "approver"],
+  [100_001, "two_approvers"],
+])("%d cents needs: %s", (minor, needed) => {
+  expect(tier(paying(minor))).toBe(needed);
+});
+
+test("however a sum is split, its last part needs what the whole would", () => {
+  fc.assert(
+    fc.property(fc.array(fc.integer({ min: 1, max: 40_000 }), { minLength: 1, maxLength: 8 }), ([last, ...earlier]) => {
+      const whole = earlier.reduce((a, b) => a + b, last);
+      expect(
+        tier(
+          paying(last),
+          earlier.map((minor) => paying(minor)),
+        ),
+      ).toBe(tier(paying(whole)));
+    }),
+  );
+});
+
+test("the value is the larger of money and goods, and more never needs less", () => {
+  const cents = fc.integer({ min: 1, max: 200_000 });
+  fc.assert(
+    fc.property(cents, cents, (money, goods) => {
+      const both = TIERS.indexOf(tier({ ...paying(money), goods: usd(goods) }));
+      expect(both).toBe(Math.max(TIERS.indexOf(tier(paying(money))), TIERS.indexOf(tier({ goods: usd(goods) }))));
+    }),
+  );
+});
+
+test("a promise counts once, before and after it is kept", () => {
+  expect(tier(paying(3000), [paying(8000, "promised")])).toBe("approver");
+  expect(tier(paying(8000, "as_promised"), [paying(8000, "promised")])).toBe("requester");
+  expect(tier(paying(2000), [paying(8000, "promised"), paying(8000, "as_promised")])).toBe("requester");
+  expect(tier(paying(15_000, "as_promised"))).toBe("approver");
+});
+
+test("an action with no value needs an approver, and money in another currency needs two", () => {
+  expect(tier({})).toBe("approver");
+  expect(tier({ goods: usd(0) })).toBe("approver");
+  expect(tier({ goods: { minor: 1, currency: "EUR" } })).toBe("two_approvers");
+});
+
+test("a tool's own rule replaces the general one, for that tool alone", () => {
+  expect(tier(paying(100), [], rulesWith({ tools: { refund_order: { self_confirm_up_to: 0 } } }))).toBe("approver");
+  expect(tier(paying(100), [], rulesWith({ tools: { cancel_order: { self_confirm_up_to: 0 } } }))).toBe("requester");
+  expect(tier(paying(100), [], rulesWith({ tools: { refund_order: { needs: "two_approvers" } } }))).toBe(
+    "two_approvers",
+  );
+  expect(tier(paying(50_000), [], rulesWith({ tools: { refund_order: { needs: "requester" } } }))).toBe("approver");
+  expect(tier({}, [], rulesWith({ tools: { refund_order: { needs: "requester" } } }))).toBe("requester");
+});

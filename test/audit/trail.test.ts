@@ -1,0 +1,144 @@
+import { sql, TransactionRollbackError } from "drizzle-orm";
+import { afterAll, expect, test } from "vitest";
+import { appendAudit } from "../../src/audit/append.js";
+import { hashRow } from "../../src/audit/chain.js";
+import { asCsv, asJson, asText } from "../../src/audit/formats.js";
+import { readAudit } from "../../src/audit/read.js";
+import { verifyAudit } from "../../src/audit/verify.js";
+import { threads } from "../../src/chat/tables.js";
+import { scratchDatabase } from "../support/storage.js";
+
+const database = await scratchDatabase();
+const { db } = database;
+afterAll(database.close);
+
+const append = (...entries) =>
+  db.transaction((tx) =>
+    appendAudit(
+      tx,
+      entries.map((entry) => ({ event: "tool_call", threadKey: "t", requesters: [], ...entry })),
+    ),
+  );
+
+async function all(iterable) {
+  const items = [];
+  for await (const item of iterable) items.push(item);
+  return items;
+}
+
+/** Verifies the trail as it would be after somebody with full rights had run `statement`. */
+async function verifyAfter(statement, kept) {
+  let verdict;
+  await db
+    .transaction(async (tx) => {
+      await tx.execute(sql`alter table audit disable trigger audit_append_only`);
+      for (const each of statement.split(";")) await tx.execute(sql.raw(each));
+      verdict = await verifyAudit(tx, kept);
+      tx.rollback();
+    })
+    .catch((error) => expect(error).toBeInstanceOf(TransactionRollbackError));
+  return verdict;
+}
+
+await db
+  .insert(threads)
+  .values({ key: "t", lane: "bot", platform: "slack", channel: "C", thread: "1", state: "joined", behind: false });
+await append({
+  requesters: ["slack:U1"],
+  orderId: "#W1",
+  customerIds: ["c1"],
+  text: "=HYPERLINK(1);@SUM(2)\n-3\u001b[2J\u009b",
+});
+await append({
+  event: "approved",
+  actor: "slack:U2",
+  requesters: ["slack:U1"],
+  orderId: "#W1",
+  customerIds: ["c1", "c2"],
+  facts: { amount: "20.00", currency: "USD" },
+});
+await append({ requesters: ["slack:U12"], orderId: "+W12", text: "Zoë Sample" });
+await Promise.all([1, 2, 3, 4, 5].map(() => append({})));
+
+test("rows written at once form one chain, whose head is its last hash", async () => {
+  expect(await verifyAudit(db)).toEqual({ intact: true, rows: 8, erased: 0, head: (await all(readAudit(db)))[7].hash });
+});
+
+test.each(["update audit set actor = 'x'", "delete from audit", "truncate audit"])(
+  "the database refuses: %s",
+  async (statement) => {
+    await expect(db.execute(sql.raw(statement))).rejects.toMatchObject({
+      cause: { message: "the audit trail is append-only" },
+    });
+  },
+);
+
+test.each([
+  [`update audit set facts = '{"amount":"2.00","currency":"USD"}' where seq = 2`, "Row 2 was altered."],
+  ["update audit set actor = 'slack:U9' where seq in (2, 5)", "Row 2 was altered."],
+  ["update audit set at = at + interval '1 millisecond' where seq = 4", "Row 4 was altered."],
+  ["update audit set customer_ids = '{}' where seq = 1", "Row 1 was altered."],
+  ["update audit_texts set text = 'Somebody Else' where seq = 3", "Row 3's text was altered."],
+  ["delete from audit where seq = 1", "Row 1 is missing."],
+  ["delete from audit where seq = 5", "Row 5 is missing."],
+  ["delete from audit where seq >= 7", "Row 7 is missing."],
+])("verify names the first bad row after: %s", async (statement, problem) => {
+  expect(await verifyAfter(statement)).toEqual({ intact: false, problem });
+});
+
+test("a row that is altered and given a new hash is caught by the next", async () => {
+  const forged = hashRow({ ...(await all(readAudit(db)))[1], actor: "slack:U9" });
+  expect((await verifyAfter(`update audit set actor = 'slack:U9', hash = '${forged}' where seq = 2`)).problem).toMatch(
+    /^Row 2 was altered/,
+  );
+});
+
+test("a head hash kept elsewhere catches a trail that was cut short with care", async () => {
+  const { head } = await verifyAudit(db);
+  const cut =
+    "delete from audit where seq = 8; update audit_head set seq = 7, hash = (select hash from audit where seq = 7)";
+  expect([
+    (await verifyAfter(cut)).intact,
+    (await verifyAfter(cut, head)).intact,
+    (await verifyAudit(db, head)).intact,
+  ]).toEqual([true, false, true]);
+});
+
+test("personal text stands apart from the chain, which holds without it", async () => {
+  expect(JSON.stringify((await db.execute(sql`select * from audit`)).rows)).not.toContain("Zoë");
+  expect(await verifyAfter("delete from audit_texts")).toMatchObject({ intact: true, erased: 2 });
+});
+
+test("a thread records each customer that it has touched, once", async () => {
+  expect((await db.select().from(threads))[0].customerIds).toEqual(["c1", "c2"]);
+});
+
+test("the trail is filtered by person, order and time", async () => {
+  const seqs = async (filter) => (await all(readAudit(db, filter))).map(({ seq }) => seq);
+  expect(await seqs({ person: "U1" })).toEqual([1, 2]);
+  expect(await seqs({ person: "slack:u2" })).toEqual([2]);
+  expect(await seqs({ order: "w1" })).toEqual([1, 2]);
+  expect(await seqs({ since: new Date(Date.now() + 60_000) })).toEqual([]);
+  expect(await seqs({ since: new Date(0), until: new Date(Date.now() + 60_000) })).toHaveLength(8);
+  expect(await seqs({ until: new Date(0) })).toEqual([]);
+});
+
+test("in CSV no cell becomes a formula, wherever a spreadsheet splits the line", async () => {
+  const csv = (await all(asCsv(readAudit(db)))).join("");
+  expect(csv).toContain("HYPERLINK");
+  expect(csv).not.toMatch(/(^|[,;\t])"?[=+\-@]/m);
+});
+
+test("no format lets a control code through, and JSON keeps the text exactly", async () => {
+  const [text, csv, json] = await Promise.all(
+    [asText, asCsv, asJson].map(async (format) => (await all(format(readAudit(db)))).join("")),
+  );
+  expect(text + csv + json).not.toMatch(/(?![\r\n])\p{Cc}/u);
+  expect(JSON.parse(json)[0].text).toContain("\u001b[2J\u009b");
+  expect(JSON.parse(json)[1]).toMatchObject({ actor: "slack:U2", amount: "20.00" });
+});
+
+test("a trail longer than a page is read and verified whole", async () => {
+  await append(...Array(1500).fill({}));
+  expect(await verifyAudit(db)).toMatchObject({ intact: true, rows: 1508 });
+});

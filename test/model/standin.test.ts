@@ -1,0 +1,74 @@
+import { beforeAll, expect, test } from "vitest";
+import { amountIn } from "../../src/model/standin/reading.js";
+import { embeddedFolder } from "../support/storage.js";
+import { chatThrough } from "../support/terminal.js";
+
+/** One conversation on the sample shop. A line with no pattern only sets the scene. */
+const CONVERSATION = [
+  ["hello", /I can look up orders/],
+  ["where is order w4?", /#W4 for Ben Example \(c2\): processed/],
+  ["show order #W99", /no order "#W99"/],
+  ["find ADA@example.com", /Ada Sample.*Order #W1: delivered/],
+  ["who is ben example?", /Several customers match.*ben2@example.com/],
+  ["look up customer c3", /Cleo Specimen.*holding 300.00 USD/],
+  ["what does a kettle cost?", /steel: 59.00 USD.*out of stock/],
+  ["show ticket T1", /Kettle arrived dented/],
+  ["how long is the warranty?", /sample article Warranty/],
+  ["what is the refund policy?", /sample article Refunds/],
+  ["can #W5 be returned?", /649.00 USD can still be refunded.*window for order #W5 closed/],
+  ["what is (49 + 15) * 10%", /That is 6.4\./],
+  ["sing me a sea shanty", /I don't understand that.*not a language model/],
+  ["don't refund 20 on #W1", /^All right, I will not/],
+  ["refund 500 on #W1", /^I can't do that.*only 64.00 USD/],
+  ["refund €5 on #W1", /paid in USD/],
+  ["refund #W1, 2 mugs broke", /How much should it be\?$/],
+  ["7.50", /Refund 7.50 USD on order #W1.*Reason 2 mugs broke/],
+  ["/deny"],
+  ["Could you refund the broken kettle on W1?", /Refund 49.00 USD on order #W1/],
+  ["/approve", /Shall I tell the customer\?$/],
+  ["yes please", /Email customer c1.*Recorded, not sent/],
+  ["/approve"],
+  ["refund 10% on #W3 because it was late", /Refund 138.40 USD on order #W3/],
+  ["/deny"],
+  ["cancel #W1, no longer needed", /^I can't do that.*"delivered"/],
+  ["cancel #W2 because they found it cheaper", /^I can't do that.*policy.cancel_reasons/],
+  ["cancel order #W2, they ordered it by accident", /Cancel order #W2.*Reason ordered by mistake/],
+  ["/deny"],
+  ["return the toaster from #W7", /Which should come back\?$/],
+  ["the apron", /Refund later 28.00 USD.*Coming back Apron/],
+  ["/approve"],
+  ["the parcel for #W7 is back", /Complete the return on order #W7/],
+  ["/approve", /28.00 USD was refunded/],
+  ["exchange the grinder on #W3", /need a language model/],
+  ["please escalate this", /opened ticket T2/],
+];
+
+let answers;
+beforeAll(async () => {
+  [, ...answers] = await chatThrough(
+    { COUNTERSIGN_DATA_DIR: embeddedFolder() },
+    CONVERSATION.map(([line]) => line),
+  );
+});
+
+test.each(CONVERSATION.map(([line, pattern], i) => [line, pattern, i]).filter(([, pattern]) => pattern))(
+  "the stand-in answers %j",
+  (_, pattern, i) => {
+    expect(answers[i]).toMatch(pattern);
+  },
+);
+
+test.each([
+  ["refund 20 on #W1, it arrived damaged", 20],
+  ["refund $1,250.50 on #W2378156", 1250.5],
+  ["refund #W1 20", 20],
+  ["refund order 1234 for 12,50", 12.5],
+  ["give them 15 dollars back on W1", 15],
+  ["issue a 20 refund on W1", 20],
+  ["refund 50 cents on W1", 0.5],
+  ["refund -5 on W1", -5],
+  ["refund #W1, it was 3 days late", undefined],
+  ["refund 2 mugs on #W6", undefined],
+])("the amount in %j is %s", (text, value) => {
+  expect(amountIn(text)?.value).toBe(value);
+});
