@@ -7,8 +7,10 @@ export default defineConfig({
     setupFiles: "test/support/setup.ts",
     testTimeout: 60_000,
     hookTimeout: 60_000,
-    // Tests spend much of their time waiting on sockets and timers, so even two cores are worth three workers.
-    maxWorkers: 3,
+    // Tests spend much of their time waiting on sockets and timers, so even two cores are worth four workers.
+    maxWorkers: 4,
+    // Loading the SDKs and compiling PGlite for each file would take longer than the tests.
+    isolate: false,
     expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 20 } },
     onConsoleLog(log) {
       throw new Error(`Stray console output: ${log}`);

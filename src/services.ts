@@ -1,5 +1,6 @@
 import type { ChatPlatform } from "./chat/platform.js";
 import type { Config } from "./config/schema.js";
+import type { StopWatch } from "./conversation/stops.js";
 import type { Db } from "./db/database.js";
 import type { Logger } from "./lib/log.js";
 import type { Model } from "./model/model.js";
@@ -21,6 +22,7 @@ export interface Core {
 /** What a worker needs. */
 export interface Services extends Core {
   leases: Leases;
+  stops: StopWatch;
   model: Model;
   tools: ReadonlyMap<string, Tool>;
   platforms: ReadonlyMap<string, ChatPlatform>;

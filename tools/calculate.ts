@@ -71,6 +71,7 @@ export const calculate = (): Tool =>
     parameters: z.object({
       expression: z.string().describe("Numbers with + - * / ( ) and %, such as (49.90 + 12) * 15%"),
     }),
+    progress: () => "Calculating",
     async run({ expression }) {
       if (expression.length > LONGEST) return refuse(`An expression may have at most ${LONGEST} characters.`);
       try {

@@ -9,6 +9,7 @@ export const searchKnowledge = (backends: Backends): Tool =>
       "Use when asked about the shop's policies in general, such as returns, shipping or warranty. " +
       "For what applies to one order, use check_refund_policy.",
     parameters: z.object({ query: z.string().describe("A question or a few keywords") }),
+    progress: () => "Searching the policy articles",
     async run({ query }) {
       const articles = await backends.searchKnowledge(query);
       return {

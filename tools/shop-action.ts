@@ -7,6 +7,7 @@ export interface Definition<Args> {
   name: string;
   description: string;
   parameters: z.ZodType<Args>;
+  progress(args: Args): string;
 }
 
 /** An action whose effect is one change in the shop. */

@@ -19,3 +19,6 @@ export function describeMethod(customer: Customer, methodId: string): string {
 }
 
 export const dayOf = (date: Date): string => date.toISOString().slice(0, 10);
+
+/** An order's id as somebody typed it, for a line of progress. */
+export const orderNamed = (id: string): string => `order #${id.trim().replace(/^#/, "")}`;

@@ -1,8 +1,19 @@
 // Our messages in Block Kit. Pure.
 import type { KnownBlock, MrkdwnElement, PlainTextElement } from "@slack/web-api";
-import type { Card, Outgoing, Phrase } from "../../src/chat/outgoing.js";
+import type { View } from "../../src/chat/drafts.js";
+import {
+  type Answer,
+  type Card,
+  drawInPieces,
+  joinLines,
+  type Outgoing,
+  type Phrase,
+  piecesOf,
+} from "../../src/chat/outgoing.js";
+import { STOP, thumbsFor } from "../../src/chat/pressed.js";
+import { describeTask, ICONS } from "../../src/chat/symbols.js";
 import { inBatches } from "../../src/lib/lists.js";
-import { cut, oneLine, shorten } from "../../src/lib/text.js";
+import { oneLine, shorten } from "../../src/lib/text.js";
 import { disarm, escapeText, toMrkdwn } from "./text.js";
 
 const LONGEST_SECTION = 3000;
@@ -14,27 +25,19 @@ interface Content {
   blocks: KnownBlock[];
 }
 
-const ICONS: Record<Card["tone"], string> = { waiting: "⏳", good: "✅", bad: "⚠️", neutral: "🚫" };
-
-const plain = (text: string): PlainTextElement => ({ type: "plain_text", text, emoji: false });
+export const plain = (text: string): PlainTextElement => ({ type: "plain_text", text, emoji: false });
 /** Without `verbatim`, Slack turns bare names into pings and addresses into links. */
 const mrkdwn = (text: string): MrkdwnElement => ({ type: "mrkdwn", text, verbatim: true });
+const preview = (text: string): string => escapeText(shorten(oneLine(text), 300));
 
-function sections(text: string): KnownBlock[] {
-  if (!text) return [];
-  const first = cut(text, LONGEST_SECTION);
-  return [{ type: "section", text: plain(first) }, ...sections(text.slice(first.length))];
-}
+const sections = (text: string): KnownBlock[] =>
+  piecesOf(text, LONGEST_SECTION).map((piece) => ({ type: "section", text: plain(piece) }));
 
-/** Cut between parts, so that a long list of people never breaks a mention. */
-function phraseBlocks(phrase: Phrase): KnownBlock[] {
-  const texts = [""];
-  for (const part of phrase) {
-    const text = toMrkdwn([typeof part === "string" ? shorten(part, LONGEST_SECTION / 6) : part]);
-    const last = texts.pop() ?? "";
-    texts.push(...(last.length + text.length > LONGEST_SECTION ? [last, text] : [last + text]));
-  }
-  return texts.map((text) => ({ type: "section", text: mrkdwn(text) }));
+export function phraseBlocks(phrase: Phrase): KnownBlock[] {
+  return drawInPieces(phrase, (part) => toMrkdwn([part]), LONGEST_SECTION).map((text) => ({
+    type: "section",
+    text: mrkdwn(text),
+  }));
 }
 
 /** Values are plain text, so that nothing in them can format, link or hide any part of the card. */
@@ -55,25 +58,36 @@ function factBlocks(facts: Card["facts"]): KnownBlock[] {
 }
 
 export function cardContent({ approvalId, title, tone, facts, status, buttons, footer }: Card): Content {
-  const styles = { approve: "primary", deny: "danger", happened: undefined, did_not_happen: undefined } as const;
   const elements = buttons.map(({ choice, label }) => ({
     type: "button" as const,
     action_id: choice,
     value: approvalId,
     text: plain(label),
-    style: styles[choice],
+    style: choice === "approve" ? ("primary" as const) : choice === "deny" ? ("danger" as const) : undefined,
   }));
   return {
-    text: escapeText(shorten(title, 300)),
+    text: preview(title),
     blocks: [
       { type: "header", text: plain(shorten(disarm(`${ICONS[tone]} ${title}`), 150)) },
       ...factBlocks(facts),
-      { type: "divider" },
-      ...phraseBlocks(status.flatMap((line, i) => (i ? ["\n", ...line] : line))),
-      ...(elements.length > 0 ? [{ type: "actions" as const, block_id: "approval", elements }] : []),
+      ...phraseBlocks(joinLines(status)),
+      ...(elements.length > 0 ? [{ type: "actions" as const, elements }] : []),
       { type: "context", elements: [mrkdwn(toMrkdwn(footer))] },
     ],
   };
+}
+
+export function feedbackBlocks({ answerId }: Answer): KnownBlock[] {
+  if (answerId === undefined) return [];
+  const { button, up, down } = thumbsFor(answerId);
+  const positive_button = { text: plain("Helpful"), value: up };
+  const negative_button = { text: plain("Not helpful"), value: down };
+  return [
+    {
+      type: "context_actions",
+      elements: [{ type: "feedback_buttons", action_id: button, positive_button, negative_button }],
+    },
+  ];
 }
 
 export function contentOf(message: Outgoing): Content {
@@ -81,16 +95,29 @@ export function contentOf(message: Outgoing): Content {
     case "card":
       return cardContent(message.card);
     case "notice":
-      return { text: toMrkdwn(message.phrase), blocks: phraseBlocks(message.phrase) };
+      return {
+        text: drawInPieces(message.phrase, (part) => toMrkdwn([part]), LONGEST_SECTION)[0] ?? "",
+        blocks: phraseBlocks(message.phrase),
+      };
     case "answer":
       return {
-        text: escapeText(shorten(oneLine(message.markdown), 300)),
-        blocks: [{ type: "markdown", text: message.markdown }],
+        text: preview(message.markdown),
+        blocks: [{ type: "markdown", text: message.markdown }, ...feedbackBlocks(message)],
       };
   }
 }
 
 /** An answer with no formatting, for when Slack cannot render its Markdown. */
-export function unformatted(markdown: string): Content {
-  return { ...contentOf({ kind: "answer", markdown }), blocks: sections(markdown) };
+export function unformatted(answer: Answer): Content {
+  return { text: preview(answer.markdown), blocks: [...sections(answer.markdown), ...feedbackBlocks(answer)] };
+}
+
+/** A draft that is posted and edited, where there is no stream. */
+export function draftContent({ markdown, tasks, full }: View): Content {
+  const blocks: KnownBlock[] = [];
+  if (tasks.length > 0) blocks.push({ type: "context", elements: [plain(disarm(tasks.map(describeTask).join("\n")))] });
+  if (markdown) blocks.push({ type: "markdown", text: markdown });
+  if (!full)
+    blocks.push({ type: "actions", elements: [{ type: "button", action_id: STOP.button, text: plain(STOP.label) }] });
+  return { text: preview(markdown || (tasks.at(-1)?.title ?? "Working")), blocks };
 }

@@ -1,30 +1,45 @@
-// Slack's payloads, as our events. Pure.
+// Slack's messages, as our events. Pure.
 import { z } from "zod";
-import { CHOICES, type ChatMessage, type Click, personOn } from "../../src/chat/events.js";
+import { asStop, type ChatMessage, personOn, type Quote } from "../../src/chat/events.js";
 import { type Identity, SLACK } from "./identity.js";
 
 const timestamp = z.string().regex(/^\d+\.\d+$/);
+const text = z.string().nullish();
 
-/** What a person wrote. Edits, deletions, joins and the like have other subtypes, and bots have a `bot_id`. */
-const messageSchema = z.object({
-  subtype: z.enum(["file_share", "thread_broadcast", "me_message"]).nullish(),
-  bot_id: z.null().optional(),
-  channel: z.string(),
-  channel_type: z.string().optional(),
-  user: z.string(),
+/** What any message says, whoever wrote it. */
+export const contentSchema = z.object({
   ts: timestamp,
   thread_ts: timestamp.nullish(),
-  text: z.string().default(""),
-  files: z.array(z.object({ name: z.string().nullish() })).nullish(),
+  user: text,
+  bot_id: text,
+  username: text,
+  bot_profile: z.object({ name: text }).nullish(),
+  text,
+  files: z.array(z.object({ name: text })).nullish(),
+  /** Shared messages, and the body of many an integration's post. Those with `from_url` alone are link previews. */
+  attachments: z
+    .array(
+      z.object({
+        author_name: text,
+        title: text,
+        text,
+        fallback: text,
+        from_url: text,
+        is_share: z.boolean().nullish(),
+      }),
+    )
+    .nullish(),
+});
+type Content = z.infer<typeof contentSchema>;
+
+/** Edits, deletions, joins and the like have other subtypes. */
+const messageSchema = contentSchema.extend({
+  subtype: z.enum(["file_share", "thread_broadcast", "me_message", "bot_message"]).nullish(),
+  channel: z.string(),
+  channel_type: z.string().optional(),
 });
 
-const clickSchema = z.object({
-  user: z.object({ id: z.string() }),
-  trigger_id: z.string().optional(),
-  container: z.object({ channel_id: z.string(), message_ts: z.string(), thread_ts: z.string().optional() }),
-  message: z.object({ thread_ts: z.string().optional() }).optional(),
-  actions: z.tuple([z.object({ action_id: z.enum(CHOICES), value: z.string(), action_ts: z.string() })]),
-});
+const stoppedSchema = z.object({ channel: z.string(), thread_ts: timestamp, user: z.string(), event_ts: z.string() });
 
 function readable(target: string, label: string | undefined): string {
   if (target.startsWith("@")) return `@${label ?? target.slice(1)}`;
@@ -36,8 +51,8 @@ function readable(target: string, label: string | undefined): string {
 }
 
 /** Undoes Slack's encoding, to give the text as it was typed. */
-function decode(text: string): string {
-  return text
+export function decode(encoded: string): string {
+  return encoded
     .replace(/<([^<>|]+)(?:\|([^<>]*))?>/g, (_, target: string, label?: string) => readable(target, label))
     .replaceAll("&lt;", "<")
     .replaceAll("&gt;", ">")
@@ -45,34 +60,50 @@ function decode(text: string): string {
     .trim();
 }
 
-/** A mention arrives twice, as `app_mention` and as `message`. Both give the same result here. */
+export function quotesIn({ attachments }: Content): Quote[] {
+  return (attachments ?? [])
+    .filter(({ from_url, is_share }) => is_share || !from_url)
+    .map(({ author_name, title, text, fallback }) => ({
+      from: author_name ?? "an attachment",
+      text: decode([title, text ?? fallback].filter(Boolean).join("\n")),
+    }))
+    .filter((quote) => quote.text);
+}
+
+export const botNameOf = ({ bot_id, bot_profile, username }: Content): string | undefined =>
+  bot_id ? (bot_profile?.name ?? username ?? "another bot") : undefined;
+
+export const isDirect = (channel: string): boolean => channel.startsWith("D");
+
+/** Anybody's message but our own. A mention arrives twice, as `app_mention` and as `message`, and both give the same here. */
 export function toMessage(payload: unknown, self: Identity): ChatMessage | undefined {
   const event = messageSchema.safeParse(payload).data;
-  if (!event || event.user === self.user_id || event.user === "USLACKBOT") return undefined;
-  const withoutMention = event.text.replace(new RegExp(`<@${self.user_id}(\\|[^>]*)?>`, "g"), "");
-  const addressed = withoutMention !== event.text || event.channel_type === "im" || event.channel.startsWith("D");
-  if (!addressed && !event.thread_ts) return undefined;
+  const author = event?.user ?? event?.bot_id;
+  if (!event || !author || author === self.user_id || event.bot_id === self.bot_id) return undefined;
+  const written = event.text ?? "";
+  const withoutMention = written.replace(new RegExp(`<@${self.user_id}(\\|[^>]*)?>`, "g"), "");
+  const direct = event.channel_type === "im" || isDirect(event.channel);
+  const aside = /^\s*<(@|!subteam\^)/.test(written);
   const files = (event.files ?? []).map(({ name }) => `[Attached, and not readable by you: ${name ?? "a file"}]`);
   return {
     id: event.ts,
     place: { platform: SLACK, channel: event.channel, thread: event.thread_ts ?? event.ts },
-    author: personOn(SLACK, event.user),
+    author: personOn(SLACK, author),
+    name: botNameOf(event),
+    fromBot: Boolean(event.bot_id) || author === "USLACKBOT",
     text: [decode(withoutMention), ...files].filter(Boolean).join("\n"),
+    quotes: quotesIn(event),
+    to: withoutMention !== written ? "bot" : direct ? "direct" : aside ? "another" : "thread",
+    direct,
+    hasCompany: (event.thread_ts ?? event.ts) !== event.ts,
     sentAt: new Date(Number(event.ts) * 1000),
-    addressed,
   };
 }
 
-export function toClick(payload: unknown): Click | undefined {
-  const body = clickSchema.safeParse(payload).data;
-  if (!body) return undefined;
-  const { user, container, message, actions } = body;
-  const thread = container.thread_ts ?? message?.thread_ts ?? container.message_ts;
-  return {
-    id: `${user.id}:${actions[0].action_ts}:${body.trigger_id ?? ""}`,
-    place: { platform: SLACK, channel: container.channel_id, thread },
-    approvalId: actions[0].value,
-    person: personOn(SLACK, user.id),
-    choice: actions[0].action_id,
-  };
+/** Slack's own Stop button. */
+export function toStop(payload: unknown): ChatMessage | undefined {
+  const event = stoppedSchema.safeParse(payload).data;
+  if (!event) return undefined;
+  const place = { platform: SLACK, channel: event.channel, thread: event.thread_ts };
+  return asStop({ id: `stop:${event.event_ts}`, place, person: personOn(SLACK, event.user) });
 }

@@ -1,13 +1,14 @@
-import { type Access, entriesOn, isGroup } from "../../src/chat/access.js";
+import { entriesOn, isGroup } from "../../src/chat/access.js";
 import type { Adapter } from "../../src/chat/platform.js";
 import type { Env } from "../../src/config/env.js";
+import type { Config } from "../../src/config/schema.js";
 import type { Logger } from "../../src/lib/log.js";
 import { createDirectory } from "./directory.js";
 import { SLACK, whoAmI } from "./identity.js";
 import { createPlatform } from "./platform.js";
 import { createWebClient } from "./web.js";
 
-export async function connectSlack(botToken: string, env: Env, access: Access, log: Logger): Promise<Adapter> {
+export async function connectSlack(botToken: string, env: Env, { access }: Config, log: Logger): Promise<Adapter> {
   const connection = { botToken, apiUrl: (env.SLACK_API_URL ?? "https://slack.com/api/").replace(/\/*$/, "/"), log };
   const web = createWebClient(connection);
   const self = await whoAmI(web);

@@ -1,17 +1,13 @@
 import { App, HTTPReceiver, type Receiver, type ReceiverEvent, SocketModeReceiver } from "@slack/bolt";
-import type { Intake } from "../../src/chat/events.js";
-import type { Listener } from "../../src/chat/platform.js";
+import type { Host, Listener } from "../../src/chat/platform.js";
 import { rootCause, UserError } from "../../src/lib/errors.js";
 import { SECOND, withTimeout } from "../../src/lib/time.js";
-import { toClick, toMessage } from "./events.js";
+import { addHandlers } from "./handlers.js";
 import type { Identity } from "./identity.js";
-import { type Connection, slackLogger } from "./web.js";
+import { EVENTS_PATH } from "./manifest.js";
+import { type Connection, createWebClient, slackLogger } from "./web.js";
 
 export type Transport = { appToken: string } | { signingSecret: string };
-
-const PATH = "/slack/events";
-/** Slack waits three seconds for an acknowledgement. */
-const STORE_WITHIN = 2.5 * SECOND;
 
 /**
  * Bolt acknowledges an event before any listener has run, so one that then fails to be stored is lost. This app
@@ -25,7 +21,8 @@ class AcknowledgingLast extends App {
   }
 }
 
-function serve(receiver: Receiver, { botToken, apiUrl, log }: Connection, self: Identity, intake: Intake): void {
+function serve(receiver: Receiver, connection: Connection, self: Identity, { intake }: Host): void {
+  const { botToken, apiUrl, log } = connection;
   // With the bot's ids given, Bolt authorises without a call. If that call failed, it would acknowledge and drop the event.
   const app = new AcknowledgingLast({
     receiver,
@@ -38,41 +35,21 @@ function serve(receiver: Receiver, { botToken, apiUrl, log }: Connection, self: 
     clientOptions: { slackApiUrl: apiUrl },
   });
 
-  async function store(write: () => Promise<unknown>): Promise<void> {
-    try {
-      await withTimeout(STORE_WITHIN, write);
-    } catch (error) {
-      // Bolt logs what it catches, and the outer error may quote the message.
-      throw new Error(`the event was not stored, and so is not acknowledged: ${rootCause(error).message}`);
-    }
-  }
-
-  async function onMessage({ payload, context }: { payload: unknown; context: { retryNum?: number } }): Promise<void> {
-    const message = toMessage(payload, self);
-    if (message) await store(() => intake.message({ ...message, late: Boolean(context.retryNum) }));
-  }
-
-  app.event("app_mention", onMessage);
-  app.event("message", onMessage);
-  app.action(/./, async ({ body, ack }) => {
-    const click = toClick(body);
-    if (click) await store(() => intake.click(click));
-    await ack();
-  });
+  addHandlers(app, createWebClient(connection), self, intake);
 }
 
 function overHttp(connection: Connection, self: Identity, signingSecret: string): Listener {
-  const receiver = new HTTPReceiver({ signingSecret, endpoints: PATH, logger: slackLogger(connection.log) });
+  const receiver = new HTTPReceiver({ signingSecret, endpoints: EVENTS_PATH, logger: slackLogger(connection.log) });
   let started = false;
   return {
     routes: {
-      [PATH](request, response) {
+      [EVENTS_PATH](request, response) {
         if (started) receiver.requestListener(request, response);
         else response.writeHead(503).end();
       },
     },
-    async start(intake) {
-      serve(receiver, connection, self, intake);
+    async start(host) {
+      serve(receiver, connection, self, host);
       started = true;
     },
     connected: () => started,
@@ -96,8 +73,8 @@ function overSocket(connection: Connection, self: Identity, appToken: string): L
     },
   });
   return {
-    async start(intake) {
-      serve(receiver, connection, self, intake);
+    async start(host) {
+      serve(receiver, connection, self, host);
       await receiver.start().catch((error: unknown) => {
         const remedy = "Check that SLACK_APP_TOKEN has connections:write, and that Socket Mode is on.";
         throw new UserError(`Cannot open Slack's socket: ${rootCause(error).message}. ${remedy}`);

@@ -1,79 +1,119 @@
-import type { ConversationsRepliesResponse, WebClient } from "@slack/web-api";
+import type { WebClient } from "@slack/web-api";
+import { LRUCache } from "lru-cache";
 import { idIn } from "../../src/chat/access.js";
-import type { Place } from "../../src/chat/events.js";
-import type { ChatPlatform } from "../../src/chat/platform.js";
+import { isHome, type Place } from "../../src/chat/events.js";
+import { type ChatPlatform, failureOf } from "../../src/chat/platform.js";
 import { splitMarkdown } from "../../src/chat/split.js";
-import { MINUTE } from "../../src/lib/time.js";
-import { cardContent, contentOf, unformatted } from "./blocks.js";
-import { toMessage } from "./events.js";
+import { MINUTE, SECOND } from "../../src/lib/time.js";
+import { cardContent, contentOf } from "./blocks.js";
+import { createDrafts } from "./drafts.js";
+import { isDirect, toMessage } from "./events.js";
 import { type Identity, SLACK } from "./identity.js";
 import { disarmMarkdown } from "./text.js";
+import { isOurs, keyOf, markOf, messagesAt, NO_UNFURLING, tsOf, withContent } from "./threads.js";
+import { homeView } from "./views.js";
 import { call, failedWith } from "./web.js";
 
-type Reply = NonNullable<ConversationsRepliesResponse["messages"]>[number];
-
-/** A `markdown` block holds 12,000 characters, but Slack measures it again after rendering. */
+/** A message holds 12,000 characters of Markdown, but Slack counts a stream's tasks too, and measures again after rendering. */
 const LONGEST_ANSWER = 11_000;
-const POST_EVENT = "countersign_post";
 const CLOCK_SKEW = 5 * MINUTE;
 
+/** Answers a command where it was typed, even in a channel that the bot is not in. Gives false if that is not possible. */
+async function respond(responseUrl: string, apiUrl: string, body: object): Promise<boolean> {
+  const { origin, protocol, hostname } = URL.canParse(responseUrl) ? new URL(responseUrl) : new URL("about:blank");
+  // Customer data goes to Slack and nowhere else, whatever a payload names.
+  if (origin !== new URL(apiUrl).origin && !(protocol === "https:" && /(^|\.)slack(-gov)?\.com$/.test(hostname)))
+    return false;
+  const response = await fetch(responseUrl, {
+    method: "POST",
+    headers: { "content-type": "application/json" },
+    body: JSON.stringify({ response_type: "ephemeral", replace_original: false, ...NO_UNFURLING, ...body }),
+    redirect: "error",
+    signal: AbortSignal.timeout(10 * SECOND),
+  });
+  await response.arrayBuffer();
+  return response.ok;
+}
+
 export function createPlatform(web: WebClient, self: Identity, identify: ChatPlatform["identify"]): ChatPlatform {
-  async function repliesIn({ channel, thread }: Place, since?: Date): Promise<Reply[]> {
-    const oldest = since && String((since.getTime() - CLOCK_SKEW) / 1000);
-    const replies: Reply[] = [];
-    let cursor: string | undefined;
-    do {
-      const page = await call(
-        web.conversations.replies({ channel, ts: thread, oldest, cursor, limit: 200, include_all_metadata: true }),
-      );
-      replies.push(...(page.messages ?? []));
-      cursor = page.response_metadata?.next_cursor;
-    } while (cursor);
-    return replies;
+  const directChannels = new LRUCache<string, string>({
+    max: 1000,
+    fetchMethod: async (person) => (await call(web.conversations.open({ users: idIn(person) }))).channel?.id,
+  });
+  const shared = new LRUCache<string, boolean>({
+    max: 1000,
+    ttl: MINUTE,
+    async fetchMethod(channel) {
+      try {
+        const { channel: about } = await call(web.conversations.info({ channel }));
+        return Boolean(about?.is_ext_shared || about?.is_pending_ext_shared);
+      } catch (error) {
+        // The bot cannot see the channel, so it cannot post there either, and only private replies are at stake.
+        if (failureOf(error).kind === "refused") return false;
+        throw error;
+      }
+    },
+  });
+
+  async function resolve(place: Place): Promise<Place> {
+    return isHome(place) ? { ...place, channel: await directChannels.forceFetch(place.thread), thread: "" } : place;
   }
 
   return {
     name: SLACK,
     identify,
+    drafts: createDrafts(web, self),
     split: (markdown) => splitMarkdown(disarmMarkdown(markdown), LONGEST_ANSWER),
 
-    async post({ channel, thread }, message, key) {
-      const metadata = { event_type: POST_EVENT, event_payload: { key } };
-      const envelope = { channel, thread_ts: thread, metadata, unfurl_links: false, unfurl_media: false };
-      const posted = await call(web.chat.postMessage({ ...envelope, ...contentOf(message) })).catch(
-        (error: unknown) => {
-          // Markdown can render to more blocks or characters than one message may hold.
-          if (message.kind !== "answer" || !failedWith(error, "invalid_blocks", "msg_blocks_too_long", "msg_too_long"))
+    async post(place, message, key) {
+      const { channel, thread } = await resolve(place);
+      const envelope = { channel, thread_ts: thread || undefined, metadata: markOf(key), ...NO_UNFURLING };
+      return tsOf(
+        await withContent(message, (content) => web.chat.postMessage({ ...envelope, ...content })).catch(
+          (error: unknown) => {
+            if (error instanceof Error && failedWith(error, "not_in_channel", "channel_not_found"))
+              error.message += ": invite the bot to the channel";
             throw error;
-          return call(web.chat.postMessage({ ...envelope, ...unformatted(message.markdown) }));
-        },
+          },
+        ),
       );
-      if (!posted.ts) throw new Error("Slack did not give the new message's ts");
-      return posted.ts;
     },
 
-    async findPost(place, key, since) {
-      // Anybody in the workspace can read metadata and copy it, so the author is checked too.
-      const isOurs = ({ user, bot_id }: Reply): boolean => user === self.user_id || bot_id === self.bot_id;
-      const hasKey = ({ metadata }: Reply): boolean =>
-        metadata?.event_type === POST_EVENT && Object.values(metadata.event_payload ?? {}).includes(key);
-      return (await repliesIn(place, since)).find((reply) => isOurs(reply) && hasKey(reply))?.ts;
+    async findPost(place, _message, key, since) {
+      const replies = await messagesAt(web, await resolve(place), since.getTime() - CLOCK_SKEW);
+      return replies.find((reply) => isOurs(reply, self) && keyOf(reply) === key)?.ts;
     },
 
-    async editCard({ channel }, ts, card) {
-      await call(web.chat.update({ channel, ts, ...cardContent(card) }));
+    async editCard(place, ts, card) {
+      await call(web.chat.update({ channel: (await resolve(place)).channel, ts, ...cardContent(card) }));
     },
 
-    async whisper({ channel, thread }, { person, phrase, beforeJoining }) {
+    async whisper(place, { person, phrase, replyTo, beforeJoining }) {
+      const content = contentOf({ kind: "notice", phrase });
+      if (replyTo && (await respond(replyTo, web.slackApiUrl, content))) return;
+      const { channel, thread } = await resolve(place);
       // A private note in a thread that has no replies yet is shown to nobody.
-      const thread_ts = beforeJoining ? undefined : thread;
-      await call(
-        web.chat.postEphemeral({ channel, thread_ts, user: idIn(person), ...contentOf({ kind: "notice", phrase }) }),
-      );
+      const thread_ts = beforeJoining ? undefined : thread || undefined;
+      await call(web.chat.postEphemeral({ channel, thread_ts, user: idIn(person), ...content }));
     },
 
     async readThread(place) {
-      return (await repliesIn(place)).flatMap((reply) => toMessage({ ...reply, channel: place.channel }, self) ?? []);
+      return (await messagesAt(web, place)).flatMap(
+        (reply) => toMessage({ ...reply, channel: place.channel }, self) ?? [],
+      );
+    },
+
+    openThread: async () => {},
+    isExposed: async ({ channel }) => !isDirect(channel) && shared.forceFetch(channel),
+
+    linkTo: ({ channel, thread }, messageId) =>
+      call(web.chat.getPermalink({ channel, message_ts: messageId ?? thread })).then(
+        ({ permalink }) => permalink,
+        () => undefined,
+      ),
+
+    async showHome(person, home) {
+      await call(web.views.publish({ user_id: idIn(person), view: homeView(home) }));
     },
   };
 }

@@ -31,6 +31,7 @@ export function toMrkdwn(phrase: Phrase): string {
   return phrase
     .map((part) => {
       if (typeof part === "string") return escapeText(part);
+      if ("link" in part) return `<${escapeText(part.link).replaceAll("|", "%7C")}|${escapeText(part.label)}>`;
       if ("time" in part)
         return `<!date^${Math.floor(Date.parse(part.time) / 1000)}^{date_short_pretty} at {time}|${part.time}>`;
       return isGroup(part.mention) ? `<!subteam^${idIn(part.mention)}>` : `<@${idIn(part.mention)}>`;

@@ -12,12 +12,15 @@ export function drawPhrase(phrase: Phrase, { colours }: Style): string {
     .map((part) => {
       if (typeof part === "string") return printable(part);
       if ("mention" in part) return colours.bold(printable(idIn(part.mention)));
+      if ("link" in part) return printable(`${part.label} (${part.link})`);
       return new Date(part.time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
     })
     .join("");
 }
 
-export function drawCard({ title, tone, facts, status, buttons, footer }: Card, style: Style): string[] {
+export function drawCard({ title, tone, facts, status, footer, ...card }: Card, style: Style): string[] {
+  // A terminal has no forms.
+  const buttons = card.buttons.filter(({ choice }) => choice !== "add_reason");
   const { colours } = style;
   const paint = colours[PAINT[tone]];
   const width = Math.min(style.width, WIDEST) - 4;

@@ -1,5 +1,6 @@
 import type { Nodes } from "mdast";
-import { fromMarkdown } from "mdast-util-from-markdown";
+import { parseMarkdown } from "../../src/chat/markdown.js";
+import { alignTable, cellsOf, listRows } from "../../src/chat/table-text.js";
 import { printable } from "../../src/lib/text.js";
 import { type Style, wrap } from "./style.js";
 
@@ -40,6 +41,8 @@ function blocks(nodes: readonly Nodes[], source: string, style: Style, depth: nu
     if (depth > DEEPEST)
       return wrap(printable(source.slice(node.position?.start.offset, node.position?.end.offset)), width);
     if (node.type === "thematicBreak") return [colours.dim("─".repeat(Math.max(width, 3)))];
+    if (node.type === "table")
+      return alignTable(node, width) ?? listRows(cellsOf(node)).flatMap((row) => wrap(`• ${row}`, width));
     if (node.type === "blockquote") return inside(node.children, 2).map((line) => `${colours.dim("▎")} ${line}`);
     if (node.type === "code")
       return printable(node.value)
@@ -57,5 +60,5 @@ function blocks(nodes: readonly Nodes[], source: string, style: Style, depth: nu
 }
 
 export function drawMarkdown(markdown: string, style: Style): string[] {
-  return blocks(fromMarkdown(markdown).children, markdown, style, 0);
+  return blocks(parseMarkdown(markdown).children, markdown, style, 0);
 }

@@ -1,34 +1,70 @@
+import { randomUUID } from "node:crypto";
 import { idIn } from "../../src/chat/access.js";
-import type { Card } from "../../src/chat/outgoing.js";
+import { type Drafts, newDraft, type View } from "../../src/chat/drafts.js";
+import type { Outgoing } from "../../src/chat/outgoing.js";
 import type { ChatPlatform } from "../../src/chat/platform.js";
+import { oneLine } from "../../src/lib/text.js";
 import { drawCard, drawPhrase } from "./draw-card.js";
 import { drawMarkdown } from "./draw-markdown.js";
 import { TERMINAL } from "./people.js";
 import type { Screen } from "./screen.js";
 import { wrap } from "./style.js";
 
-export function createPlatform(screen: Screen): ChatPlatform {
-  const showCard = (card: Card): void => screen.print(drawCard(card, screen.style));
+function show(screen: Screen, message: Outgoing): void {
+  const { colours, width } = screen.style;
+  const inner = { colours, width: width - 2 };
   const indented = (lines: string[]): string[] => lines.map((line) => line && `  ${line}`);
+  if (message.kind === "card") screen.print(drawCard(message.card, screen.style));
+  else if (message.kind === "answer") screen.print(indented(drawMarkdown(message.markdown, inner)));
+  else screen.print(indented(wrap(colours.yellow(drawPhrase(message.phrase, inner)), inner.width)));
+}
 
+/** A draft is the spinner's line: the latest words of the answer, or else what the bot is doing. */
+function draftsOn(screen: Screen): Drafts {
+  function describe({ markdown, tasks }: View): void {
+    screen.status = markdown ? `…${oneLine(markdown).slice(-60).toWellFormed()}` : oneLine(tasks.at(-1)?.title ?? "");
+  }
+  async function discard(): Promise<void> {
+    screen.status = "";
+  }
+  return {
+    signal: async () => {},
+    mayOpen: () => true,
+    async open(_place, view) {
+      describe(view);
+      return newDraft(randomUUID(), view);
+    },
+    async update(_place, draft, view) {
+      describe(view);
+      return { ...draft, view };
+    },
+    async finish(_place, _draft, answer) {
+      await discard();
+      show(screen, answer);
+      return true;
+    },
+    discard,
+    findStrays: async () => [],
+  };
+}
+
+export function createPlatform(screen: Screen): ChatPlatform {
   return {
     name: TERMINAL,
+    drafts: draftsOn(screen),
     split: (markdown) => (markdown.trim() ? [markdown] : []),
     async post(_place, message, key) {
-      const { colours, width } = screen.style;
-      const inner = { colours, width: width - 2 };
-      if (message.kind === "card") showCard(message.card);
-      else if (message.kind === "answer") screen.print(indented(drawMarkdown(message.markdown, inner)));
-      else screen.print(indented(wrap(colours.yellow(drawPhrase(message.phrase, inner)), inner.width)));
+      show(screen, message);
       return key;
     },
     // What an earlier process printed is not on this screen, so it is printed again.
     findPost: async () => undefined,
-    editCard: async (_place, _messageId, card) => showCard(card),
-    async whisper(place, { phrase }) {
-      await this.post(place, { kind: "notice", phrase }, "");
-    },
+    editCard: async (_place, _messageId, card) => show(screen, { kind: "card", card }),
+    whisper: async (_place, { phrase }) => show(screen, { kind: "notice", phrase }),
     identify: async (person) => ({ id: person, name: idIn(person), standing: "member", groups: [] }),
     readThread: async () => [],
+    openThread: async () => {},
+    isExposed: async () => false,
+    linkTo: async () => undefined,
   };
 }

@@ -1,5 +1,5 @@
 import { clearLine, cursorTo } from "node:readline";
-import { type Style, styleFor } from "./style.js";
+import { type Style, styleFor, wrap } from "./style.js";
 
 export type Output = NodeJS.WritableStream & Parameters<typeof styleFor>[0];
 
@@ -8,6 +8,8 @@ const FRAMES = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 /** The terminal's output. Its last line holds a spinner or a prompt, which is put back after anything is printed. */
 export class Screen {
   readonly output: Output;
+  /** What the bot is doing, for the spinner. */
+  status = "";
   #redraw: (() => void) | undefined;
 
   constructor(output: Output) {
@@ -44,7 +46,9 @@ export class Screen {
     const draw = (): void => {
       const { colours, width } = this.style;
       this.#clear();
-      this.output.write(`${colours.cyan(FRAMES[frame++ % FRAMES.length])} ${colours.dim(label().slice(0, width - 3))}`);
+      this.output.write(
+        `${colours.cyan(FRAMES[frame++ % FRAMES.length])} ${colours.dim(wrap(label(), width - 3)[0] ?? "")}`,
+      );
     };
     const timer = setInterval(draw, 80);
     return this.showing(draw, work).finally(() => clearInterval(timer));

@@ -42,6 +42,8 @@ export class Session {
   #role: Role = "you";
   #thread = randomUUID();
   #lastHint = "";
+  /** The latest card is what was last talked about, so a bare /approve can mean no other. */
+  #cardIsTopic = true;
 
   constructor(desk: Desk, screen: Screen) {
     this.#desk = desk;
@@ -112,7 +114,7 @@ export class Session {
   }
 
   async #submit(stored: Promise<void>): Promise<void> {
-    await this.#screen.spinning(() => "Working", stored.then(this.#desk.idle));
+    await this.#screen.spinning(() => this.#screen.status || "Working", stored.then(this.#desk.idle));
     await this.#hint();
   }
 
@@ -120,6 +122,14 @@ export class Session {
     const cards = (await this.#desk.openCards()).filter(({ card }) =>
       card.buttons.some((button) => button.choice === choice),
     );
+    if (!id && cards.length > 1 && !this.#cardIsTopic) {
+      return this.#say(
+        [
+          "Several cards are open. Add the id of the one that you mean:",
+          ...cards.map(({ card }) => `${card.approvalId}  ${card.title}`),
+        ].join("\n"),
+      );
+    }
     const found = cards.findLast(({ card }) => !id || card.approvalId === id);
     if (!found)
       return this.#say(
@@ -149,16 +159,19 @@ export class Session {
     const { channel, intake, rolePlay } = this.#desk;
     if (!line.startsWith("/")) {
       const place = { platform: TERMINAL, channel, thread: this.#thread };
-      return this.#submit(
+      const before = (await this.#desk.openCards()).at(-1)?.card.approvalId;
+      await this.#submit(
         intake.message({
           id: randomUUID(),
           place,
           author: this.#person,
           text: line,
           sentAt: new Date(),
-          addressed: true,
+          to: "direct",
         }),
       );
+      this.#cardIsTopic = (await this.#desk.openCards()).at(-1)?.card.approvalId !== before;
+      return;
     }
     const [command = "", argument] = line.toLowerCase().split(" ");
     const choice = CHOICE_OF.get(command);

@@ -38,6 +38,7 @@ export function help({ rolePlay }: Setting, { colours }: Style): string[] {
     ["/happened, /didnt", "Answer a card whose result is unknown"],
     ...(rolePlay ? [["/as you|lead|manager", "Play the requester, or one of two approvers"]] : []),
     ["/new", "Start a new thread"],
+    ["reset, mute, unmute", "As in any thread: forget it, or stop and start answering"],
     ["/help", "Show this list"],
     ["/quit", "Leave. Open cards are kept for next time"],
   ];

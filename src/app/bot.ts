@@ -1,11 +1,14 @@
 // `countersign start`: the adapters, the pipeline and the HTTP listener, put together.
+
 import { sql } from "drizzle-orm";
+import { bookmarksOf } from "../chat/bookmarks.js";
 import type { Adapter, Listener } from "../chat/platform.js";
 import type { Settings } from "../config/settings.js";
 import type { Db } from "../db/database.js";
 import { listen } from "../http/server.js";
 import type { Logger } from "../lib/log.js";
 import { SECOND, withTimeout } from "../lib/time.js";
+import { Leases } from "../queue/leases.js";
 import { Cleanup } from "./cleanup.js";
 import { openToRun, type PipelineOptions, startPipeline } from "./pipeline.js";
 
@@ -23,8 +26,8 @@ type Extras = Pick<NonNullable<PipelineOptions["work"]>, "tools">;
 export function missingFor(role: Role, given: ReadonlySet<string>): string[] {
   const lacks = (...names: string[]): boolean => !names.some((name) => given.has(name));
   return [
-    lacks("SLACK_BOT_TOKEN") &&
-      'SLACK_BOT_TOKEN is not set, so there is no platform to run on. Set it, or try the bot with "countersign chat".',
+    lacks("SLACK_BOT_TOKEN", "DISCORD_TOKEN") &&
+      'SLACK_BOT_TOKEN and DISCORD_TOKEN are not set, so there is no platform to run on. Set one, or try the bot with "countersign chat".',
     role !== "worker" &&
       given.has("SLACK_BOT_TOKEN") &&
       lacks("SLACK_APP_TOKEN", "SLACK_SIGNING_SECRET") &&
@@ -38,10 +41,14 @@ export function missingFor(role: Role, given: ReadonlySet<string>): string[] {
   ].filter((message) => typeof message === "string");
 }
 
+/** An SDK is loaded only if its platform is set up. */
 async function connectAdapters({ env, config }: Settings, log: Logger): Promise<Adapter[]> {
-  if (!env.SLACK_BOT_TOKEN) return [];
-  const { connectSlack } = await import("../../adapters/slack/index.js");
-  return [await connectSlack(env.SLACK_BOT_TOKEN, env, config.access, log)];
+  const { SLACK_BOT_TOKEN: slack, DISCORD_TOKEN: discord } = env;
+  const adapters: Adapter[] = [];
+  if (slack) adapters.push(await (await import("../../adapters/slack/index.js")).connectSlack(slack, env, config, log));
+  if (discord)
+    adapters.push(await (await import("../../adapters/discord/index.js")).connectDiscord(discord, env, config, log));
+  return adapters;
 }
 
 async function start(
@@ -68,9 +75,15 @@ async function start(
   const work = role === "ingress" ? undefined : { platforms: adapters.map(({ platform }) => platform), ...extras };
   const pipeline = await startPipeline({ settings, log, database, lane: "bot", work });
   cleanup.add(pipeline.stop);
-  for (const listener of listeners.values()) {
+  const leases = new Leases(database.db, log);
+  cleanup.add(() => leases.close());
+  for (const [name, listener] of listeners) {
     cleanup.add(listener.stop);
-    await listener.start(pipeline.intake);
+    await listener.start({
+      intake: pipeline.intake,
+      bookmarks: bookmarksOf(database.db, name),
+      alone: (giveUp, work) => leases.waitFor(`listener:${name}`, giveUp, ({ signal }) => work(signal)),
+    });
   }
 
   check = async () => {

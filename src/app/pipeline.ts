@@ -1,13 +1,16 @@
 // The composition root's core: everything between an adapter's intake and its platform.
+
 import { openStore } from "../../tools/backends/store/index.js";
 import { createTools } from "../../tools/index.js";
 import { receiveClick } from "../approvals/clicks.js";
 import { type Intake, threadKey } from "../chat/events.js";
 import { receiveMessage } from "../chat/inbox.js";
 import type { ChatPlatform } from "../chat/platform.js";
+import { receiveCommand } from "../commands/run.js";
 import type { Env } from "../config/env.js";
 import type { Settings } from "../config/settings.js";
 import { loadInstructions } from "../conversation/instructions.js";
+import { StopWatch } from "../conversation/stops.js";
 import type { Database } from "../db/database.js";
 import { openDatabase } from "../db/open.js";
 import { type Logger, withIds } from "../lib/log.js";
@@ -66,7 +69,14 @@ export async function startPipeline({ settings, log, database, lane, work }: Pip
     const byName = <T extends { name: string }>(all: readonly T[]): Map<string, T> =>
       new Map(all.map((each) => [each.name, each]));
     worker = startWorker(
-      { ...core, model, leases: new Leases(db, log), tools: byName(tools), platforms: byName(work.platforms) },
+      {
+        ...core,
+        model,
+        leases: new Leases(db, log),
+        stops: new StopWatch(db, log),
+        tools: byName(tools),
+        platforms: byName(work.platforms),
+      },
       scheduler,
     );
   }
@@ -76,6 +86,7 @@ export async function startPipeline({ settings, log, database, lane, work }: Pip
       message: (message) => withIds({ thread: threadKey(message.place) }, () => receiveMessage(core, message)),
       click: (click) =>
         withIds({ thread: threadKey(click.place), approval: click.approvalId }, () => receiveClick(core, click)),
+      command: (command) => receiveCommand(core, command),
     },
     async stop() {
       await worker?.stop();

@@ -1,5 +1,6 @@
 import { advanceApproval } from "../approvals/advance.js";
 import { forgetPassingThreads } from "../chat/inbox.js";
+import { forgetOldCommands, runCommand } from "../commands/run.js";
 import { workOnThread } from "../conversation/work.js";
 import { withIds, withoutIds } from "../lib/log.js";
 import { HOUR, repeat, SECOND, withTimeout } from "../lib/time.js";
@@ -16,6 +17,7 @@ const SWEEP_EVERY = SECOND;
 const HANDLERS: Record<Job["kind"], (services: Services, id: string) => Promise<void>> = {
   turn: workOnThread,
   approval: advanceApproval,
+  command: runCommand,
   delivery: deliverLine,
 };
 
@@ -41,7 +43,9 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
         else log.error({ err, job: job.kind }, "a job failed, and the sweep will bring it back");
       }
     };
-    const ids = job.kind === "approval" ? { approval: job.id } : { thread: job.id };
+    const ids = { turn: { thread: job.id }, delivery: { thread: job.id }, approval: { approval: job.id }, command: {} }[
+      job.kind
+    ];
     const done = withoutIds(() => withIds(ids, attempt)).finally(() => running.delete(done));
     running.add(done);
     return done;
@@ -56,7 +60,9 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
   }
 
   async function tidy(): Promise<void> {
-    await Promise.all([forgetPassingThreads(db), forgetHushed(db)]).catch((err) => log.warn({ err }, "tidying failed"));
+    await Promise.all([forgetPassingThreads(db), forgetHushed(db), forgetOldCommands(db)]).catch((err) =>
+      log.warn({ err }, "tidying failed"),
+    );
   }
 
   async function drain(ms: number): Promise<void> {
@@ -72,7 +78,7 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
     async stop() {
       await Promise.all([scheduler.pause(), ...timers.map((stop) => stop())]);
       await drain(config.worker.drain);
-      await leases.close();
+      await Promise.all([leases.close(), given.stops.close()]);
       await drain(2 * SECOND);
     },
   };

@@ -6,7 +6,7 @@ import { oneLine, printable } from "../lib/text.js";
 import type { StoredPlan } from "../toolkit/plan.js";
 import { eligibleApprovers } from "./authority.js";
 import type { Approval } from "./records.js";
-import { approversNeeded } from "./rules.js";
+import { approversNeeded, valueOfPlan } from "./rules.js";
 import { OPEN, type State } from "./states.js";
 
 const TONES: Record<State, Card["tone"]> = {
@@ -86,7 +86,8 @@ export function standingOf({ state, result, settledBy }: Approval): Phrase {
   return sentences[state];
 }
 
-function buttonsFor(state: State): Card["buttons"] {
+function buttonsFor({ state, reason }: Approval): Card["buttons"] {
+  if (state === "denied" && !reason) return [{ choice: "add_reason", label: "Add a reason" }];
   if (state === "unknown") {
     return [
       { choice: "happened", label: "It happened" },
@@ -107,14 +108,20 @@ export function drawCard(approval: Approval, access: Access): Card {
     status.push([selfConfirmedBy ? "Confirmed by " : "Approved by ", ...mentionAll(approvedBy, "and"), "."]);
   if (state !== "pending") status.push(standingOf(approval));
   if (state === "pending" || state === "unknown") status.push(whoMayDecide(approval, access));
+  const value = valueOfPlan(plan);
+  if (state === "pending" && approval.tier !== "requester" && value && approval.counted > 0) {
+    status.push([
+      `That counts ${formatMoney({ ...value, minor: approval.counted })} already moved or pending on this ${plan.subject.kind}.`,
+    ]);
+  }
   const expiry: Phrase = state === "pending" ? [" · Expires ", { time: expiresAt.toISOString() }] : [];
   return {
     approvalId: id,
     title: oneLine(plan.title),
     tone: TONES[state],
-    facts: factsOf(plan),
+    facts: [...factsOf(plan), ...(approval.reason ? [{ label: "Denied because", value: approval.reason }] : [])],
     status,
-    buttons: buttonsFor(state),
+    buttons: buttonsFor(approval),
     footer: [plan.sample ? `Sample data · ${id}` : id, ...expiry],
   };
 }

@@ -1,5 +1,5 @@
 import { and, eq, isNotNull, sql } from "drizzle-orm";
-import { type Click, type Place, placeSchema } from "../chat/events.js";
+import { type Click, isHome, type Place, placeSchema } from "../chat/events.js";
 import { type Db, fromNow, NOW } from "../db/database.js";
 import { send } from "../outbox/send.js";
 import { commit } from "../queue/commit.js";
@@ -11,15 +11,15 @@ export type StoredClick = Omit<typeof clicks.$inferSelect, "place"> & { place: P
 /** Stores a click once. Who made it is looked at later, by a worker. */
 export async function receiveClick(core: Core, click: Click): Promise<void> {
   const { db, lane, wake } = core;
-  const { id: interactionId, approvalId, place, person, choice } = click;
+  const { id: interactionId, approvalId, place, person, choice, replyTo } = click;
   const known = await db.$count(approvals, and(eq(approvals.id, approvalId), eq(approvals.lane, lane)));
   if (!known) {
     const phrase = ["I have no record of that card, so nothing was done. Please ask again for a new one."];
-    return commit(core, [], (step) => send(step, place, { kind: "whisper", person, phrase }));
+    return commit(core, [], (step) => send(step, place, { kind: "whisper", person, replyTo, phrase }));
   }
   await db
     .insert(clicks)
-    .values({ approvalId, interactionId, lane, place, person, choice, dueAt: NOW })
+    .values({ approvalId, interactionId, lane, place, person, choice, replyTo, dueAt: NOW })
     .onConflictDoNothing();
   wake({ kind: "approval", id: approvalId });
 }
@@ -43,5 +43,14 @@ export async function postponeClick(tx: Db, { id, attempts }: StoredClick, ms: n
 }
 
 export async function markClickHandled(tx: Db, { id }: StoredClick): Promise<void> {
-  await tx.update(clicks).set({ dueAt: null }).where(eq(clicks.id, id));
+  await tx.update(clicks).set({ dueAt: null, replyTo: null }).where(eq(clicks.id, id));
+}
+
+export async function clicksFromHome(db: Db, approvalId: string): Promise<{ place: Place; person: string }[]> {
+  const rows = await db
+    .select({ place: clicks.place, person: clicks.person })
+    .from(clicks)
+    .where(eq(clicks.approvalId, approvalId));
+  const all = rows.map(({ place, person }) => ({ place: placeSchema.parse(place), person }));
+  return [...new Map(all.filter(({ place }) => isHome(place)).map((click) => [click.person, click])).values()];
 }

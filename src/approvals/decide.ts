@@ -1,8 +1,10 @@
 // What happens when somebody presses a button on a card.
+
 import { sql } from "drizzle-orm";
 import type { Access } from "../chat/access.js";
 import type { Phrase } from "../chat/outgoing.js";
 import { failureOf, type Member, platformOf } from "../chat/platform.js";
+import type { Config } from "../config/schema.js";
 import { NOW } from "../db/database.js";
 import { backoff, SECOND } from "../lib/time.js";
 import { send } from "../outbox/send.js";
@@ -13,7 +15,8 @@ import { type Objection, type Ruling, ruleOnClick } from "./authority.js";
 import { standingOf, whoMayDecide } from "./card.js";
 import { markClickHandled, postponeClick, type StoredClick } from "./clicks.js";
 import { type Approval, liveApprovalsOn, selfConfirmedToday } from "./records.js";
-import { stricter, tierFor, withinDailyLimit } from "./rules.js";
+import { moneyBesides, stricter, type Tier, tierFor, withinDailyLimit } from "./rules.js";
+import { callApprovers, copyToApprovers } from "./summon.js";
 import { amend, auditOf, redrawCard, transition } from "./transition.js";
 
 const LOOK_UP_TRIES = 5;
@@ -34,6 +37,20 @@ function explain(why: Objection, approval: Approval, access: Access): Phrase {
   return [openings[why], ...whoMayDecide(why === "daily_limit" ? { ...approval, tier: "approver" } : approval, access)];
 }
 
+async function escalate(
+  step: Step,
+  before: Approval,
+  tier: Tier,
+  config: Config,
+  counted = before.counted,
+): Promise<Approval> {
+  step.audit(auditOf(before, "escalated", { facts: { needs: tier } }));
+  await redrawCard(step, before);
+  const approval = await amend(step, before, { tier, counted });
+  await callApprovers(step, approval, config, ["now needs more than it did."]);
+  return copyToApprovers(step, approval, config);
+}
+
 /** Money may have moved on the subject, or the rules changed, since the card was posted. What it needs never goes down. */
 async function reassess(
   step: Step,
@@ -46,9 +63,7 @@ async function reassess(
   const request = { ...approval, others: counted.map((other) => other.plan), withoutValue: approval.tier };
   const tier = stricter(approval.tier, tierFor(request, config.approvals));
   if (approval.state !== "pending" || tier === approval.tier) return approval;
-  step.audit(auditOf(approval, "escalated", { facts: { needs: tier } }));
-  await redrawCard(step, approval);
-  return amend(step, approval, { tier });
+  return escalate(step, approval, tier, config, moneyBesides(approval.plan, request.others));
 }
 
 async function hasRoomToday({ tx }: Step, { config }: Services, approval: Approval, person: string): Promise<boolean> {
@@ -71,7 +86,12 @@ async function enact(
   switch (ruling.kind) {
     case "refuse":
       step.audit(auditOf(approval, "click_refused", { actor, facts: { choice, why: ruling.why } }));
-      await send(step, click.place, { kind: "whisper", person: actor, phrase: explain(ruling.why, approval, access) });
+      await send(step, click.place, {
+        kind: "whisper",
+        person: actor,
+        replyTo: click.replyTo ?? undefined,
+        phrase: explain(ruling.why, approval, access),
+      });
       return approval;
     case "count":
       step.audit(auditOf(approval, "approved_once", { actor }));
@@ -119,8 +139,7 @@ export async function decide(
     log.info({ person: member.id, choice: click.choice, ruling }, "click");
     // The card must now name those who can approve it instead.
     if (ruling.kind === "refuse" && ruling.why === "daily_limit" && approval.requesters.length === 1) {
-      await redrawCard(step, approval);
-      return enact(step, await amend(step, approval, { tier: "approver" }), click, ruling, config.access);
+      return enact(step, await escalate(step, approval, "approver", config), click, ruling, config.access);
     }
     return enact(step, approval, click, ruling, config.access);
   });

@@ -64,7 +64,17 @@ async function begin(run: Run, approval: Approval): Promise<Approval> {
   if (!action) return settle(run, approval, "stale", `The tool ${approval.tool} is no longer set up.`);
   const others = await liveApprovalsOn(services.db, approval.subject);
   // A back end cannot be trusted to show the effect of an action that was cut off, so that one is finished first.
-  if (others.some((other) => other.state === "executing")) return postpone(run, approval, approval.attempts);
+  const cutOff = others.find((other) => other.state === "executing");
+  if (cutOff?.lane === approval.lane) return postpone(run, approval, approval.attempts);
+  // Another lane may have no worker, as when a terminal was killed, so that wait has an end.
+  if (cutOff && approval.attempts < TRIES) return postpone(run, approval, approval.attempts + 1);
+  if (cutOff)
+    return settle(
+      run,
+      approval,
+      "stale",
+      `"${cutOff.plan.title}" was cut off on ${cutOff.platform}, and has to be finished there first.`,
+    );
   if (others.some((other) => other.state === "unknown")) {
     return settle(
       run,

@@ -1,9 +1,11 @@
 import { randomBytes } from "node:crypto";
+import { entriesOn } from "../chat/access.js";
 import type { Place } from "../chat/events.js";
 import { updateThread } from "../chat/threads.js";
 import type { Config } from "../config/schema.js";
 import { type Db, fromNow, only } from "../db/database.js";
 import { sum } from "../lib/money.js";
+import { oneLine } from "../lib/text.js";
 import { send } from "../outbox/send.js";
 import type { Step } from "../queue/commit.js";
 import type { StoredPlan } from "../toolkit/plan.js";
@@ -12,8 +14,9 @@ import { eligibleApprovers, enoughApprovers } from "./authority.js";
 import { factsOf } from "./card.js";
 import { sameAction } from "./comparison.js";
 import { type Approval, liveApprovalsOn, selfConfirmedToday, subjectOf, toApproval } from "./records.js";
-import { approversNeeded, type Tier, tierFor, withinDailyLimit } from "./rules.js";
+import { approversNeeded, moneyBesides, type Tier, tierFor, withinDailyLimit } from "./rules.js";
 import { OPEN } from "./states.js";
+import { copyToApprovers, placesForCopies, REMIND_AFTER } from "./summon.js";
 import { approvals } from "./tables.js";
 import { auditOf } from "./transition.js";
 
@@ -26,6 +29,7 @@ export interface Proposal {
   plan: StoredPlan;
   threadKey: string;
   place: Place;
+  direct: boolean;
   requesters: readonly string[];
 }
 
@@ -51,9 +55,39 @@ async function tierOf(
   return "approver";
 }
 
+/** The same action, on an open card that its requester could be pointed to. */
+function isTwin(other: Approval, { action, plan, place }: Proposal, lane: string): boolean {
+  const nearby = other.lane === lane && other.platform === place.platform;
+  return nearby && OPEN.includes(other.state) && other.tool === action.name && sameAction(other.plan, plan);
+}
+
+function lackOfApprovers(
+  { place: { platform }, requesters, direct }: Proposal,
+  tier: Tier,
+  config: Config,
+): Refusal | undefined {
+  const ballot = { platform, requesters: [...requesters], approvedBy: [], direct };
+  const needs = `This needs ${approversNeeded(tier) === 1 ? "an approver" : "two approvers"} other than whoever asked`;
+  const eligible = eligibleApprovers(ballot, config.access);
+  if (!enoughApprovers(tier, eligible)) {
+    const named = entriesOn(platform, config.access.approvers).length;
+    const spoke =
+      named > eligible.length
+        ? `, of whom ${named - eligible.length} wrote in this thread and so count as asking. Somebody else can ask in a new thread`
+        : "";
+    return refuse(
+      `${needs}. The setting access.approvers names ${named} on ${platform}${spoke}. An administrator can add more.`,
+    );
+  }
+  if (tier === "requester" || !direct || placesForCopies(ballot, config).length > 0) return undefined;
+  return refuse(
+    `${needs}, and none can see this direct message. Ask in a channel, or have an administrator set approvals.channel.`,
+  );
+}
+
 /** Opens an approval and queues its card. The step must hold the lease on the plan's subject, under which it was planned. */
 export async function propose(step: Step, proposal: Proposal, config: Config): Promise<Proposed | Refusal> {
-  const { action, args, plan, threadKey, place, requesters } = proposal;
+  const { action, args, plan, threadKey, place, direct, requesters } = proposal;
   const subject = subjectOf(plan);
   const others = await liveApprovalsOn(step.tx, subject);
 
@@ -64,26 +98,27 @@ export async function propose(step: Step, proposal: Proposal, config: Config): P
         `whether "${unknown.plan.title}" happened.`,
     );
   }
-  const twin = others.find(
-    (other) => OPEN.includes(other.state) && other.tool === action.name && sameAction(other.plan, plan),
-  );
-  if (twin) return { approval: twin, isNew: false };
+  const twin = others.find((other) => isTwin(other, proposal, step.lane));
+  if (twin) {
+    if (twin.threadKey !== threadKey && !twin.direct) {
+      await send(step, place, {
+        kind: "notice",
+        phrase: [`"${oneLine(twin.plan.title)}" already has an open card. `],
+        linkTo: twin.place,
+      });
+    }
+    return { approval: twin, isNew: false };
+  }
 
   const shown = [plan.title, ...factsOf(plan).map(({ label, value }) => label + value)];
   if (sum(shown.map((text) => text.length)) > LONGEST_CARD) {
     return refuse(`This is too long to show whole on a card, which holds ${LONGEST_CARD} characters. Shorten it.`);
   }
   const tier = await tierOf(step.tx, proposal, others, config.approvals);
-  const eligible = eligibleApprovers({ platform: place.platform, requesters, approvedBy: [] }, config.access);
-  if (!enoughApprovers(tier, eligible)) {
-    return refuse(
-      `This needs ${approversNeeded(tier) === 1 ? "an approver" : "two approvers"} other than whoever asked, and the ` +
-        `setting access.approvers names ${eligible.length === 0 ? "none" : "only one"} on ${place.platform}. ` +
-        "An administrator can add more in countersign.yaml.",
-    );
-  }
+  const unreachable = lackOfApprovers(proposal, tier, config);
+  if (unreachable) return unreachable;
 
-  const expiresAt = fromNow(config.approvals.tools[action.name]?.expires_after ?? config.approvals.expires_after);
+  const life = config.approvals.tools[action.name]?.expires_after ?? config.approvals.expires_after;
   const id = `ap_${randomBytes(6).toString("hex")}`;
   const rows = await step.tx
     .insert(approvals)
@@ -98,9 +133,14 @@ export async function propose(step: Step, proposal: Proposal, config: Config): P
       subject,
       state: "pending",
       tier,
+      direct,
+      counted: moneyBesides(
+        plan,
+        others.map((other) => other.plan),
+      ),
       requesters: [...requesters],
-      expiresAt,
-      dueAt: expiresAt,
+      expiresAt: fromNow(life),
+      dueAt: fromNow(Math.round(life * REMIND_AFTER)),
     })
     .returning();
   const approval = toApproval(only(rows));
@@ -108,5 +148,5 @@ export async function propose(step: Step, proposal: Proposal, config: Config): P
   await send(step, place, { kind: "card", approvalId: id });
   const text = [plan.title, ...factsOf(plan).map(({ label, value }) => `${label}: ${value}`)].join("\n");
   step.audit(auditOf(approval, "proposed", { facts: { needs: tier }, text }));
-  return { approval, isNew: true };
+  return { approval: await copyToApprovers(step, approval, config), isNew: true };
 }

@@ -1,6 +1,6 @@
-import { and, eq, gt, inArray, type SQL } from "drizzle-orm";
+import { and, arrayContains, desc, eq, gt, inArray, type SQL, sql } from "drizzle-orm";
 import { type Place, placeSchema, threadKey } from "../chat/events.js";
-import { type Db, fromNow, only } from "../db/database.js";
+import { type Db, fromNow, NOW, only } from "../db/database.js";
 import { sum } from "../lib/money.js";
 import { DAY } from "../lib/time.js";
 import { planSchema, type StoredPlan } from "../toolkit/plan.js";
@@ -9,11 +9,22 @@ import { COMMITTED } from "./states.js";
 import { approvals, cardMessages } from "./tables.js";
 
 type Row = typeof approvals.$inferSelect;
-export type Approval = Omit<Row, "plan" | "place"> & { plan: StoredPlan; place: Place; platform: string };
+export type Approval = Omit<Row, "plan" | "place" | "copies"> & {
+  plan: StoredPlan;
+  place: Place;
+  copies: Place[];
+  platform: string;
+};
 
 export function toApproval(row: Row): Approval {
   const place = placeSchema.parse(row.place);
-  return { ...row, place, platform: place.platform, plan: planSchema.parse(row.plan) };
+  return {
+    ...row,
+    place,
+    platform: place.platform,
+    copies: placeSchema.array().parse(row.copies),
+    plan: planSchema.parse(row.plan),
+  };
 }
 
 async function approvalsWhere(db: Db, ...conditions: SQL[]): Promise<Approval[]> {
@@ -35,12 +46,28 @@ export const subjectLease = (subject: string): string => `subject:${subject}`;
 
 /** Those on a subject whose money has moved or still may. */
 export function liveApprovalsOn(db: Db, subject: string): Promise<Approval[]> {
-  return approvalsWhere(db, eq(approvals.subject, subject), inArray(approvals.state, ["pending", ...COMMITTED]));
+  // A card is marked as expired only by its own lane's workers, and a terminal that has been closed has none.
+  const open = sql`(${approvals.state} = 'pending' and ${approvals.expiresAt} > now())`;
+  return approvalsWhere(db, eq(approvals.subject, subject), sql`(${open} or ${inArray(approvals.state, COMMITTED)})`);
 }
 
 /** Those in a lane that wait for a person. */
 export function awaitingDecision(db: Db, lane: string): Promise<Approval[]> {
   return approvalsWhere(db, eq(approvals.lane, lane), inArray(approvals.state, ["pending", "unknown"]));
+}
+
+export async function hasOpenCards(db: Db, key: string): Promise<boolean> {
+  return (await db.$count(approvals, and(eq(approvals.threadKey, key), eq(approvals.state, "pending")))) > 0;
+}
+
+export async function latestRequestsBy(db: Db, person: string, most: number): Promise<Approval[]> {
+  const rows = await db
+    .select()
+    .from(approvals)
+    .where(arrayContains(approvals.requesters, [person]))
+    .orderBy(desc(approvals.serial))
+    .limit(most);
+  return rows.map(toApproval);
 }
 
 /** The value, in minor units, that a person has confirmed for themselves in the last 24 hours. */
@@ -52,6 +79,12 @@ export async function selfConfirmedToday(db: Db, person: string): Promise<number
     inArray(approvals.state, COMMITTED),
   );
   return sum(confirmed.map(({ plan }) => valueOfPlan(plan)?.minor ?? 0));
+}
+
+/** A card that nobody can see must not hold up a second try, so it expires now. */
+export async function expireUnseen(db: Db, id: string, place: Place): Promise<void> {
+  const unseen = and(eq(approvals.id, id), eq(approvals.state, "pending"), eq(approvals.threadKey, threadKey(place)));
+  await db.update(approvals).set({ expiresAt: NOW, dueAt: NOW }).where(unseen);
 }
 
 export async function recordCardMessage(db: Db, approvalId: string, place: Place, messageId: string): Promise<void> {

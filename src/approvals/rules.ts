@@ -19,7 +19,7 @@ export function valueOfPlan({ money, goods }: Stakes): Money | undefined {
 }
 
 /** What the bot has moved, promised or pending besides `plan`. A promise and the payment that keeps it are one sum of money. */
-function moneyBesides(plan: Stakes, others: readonly Stakes[]): number {
+export function moneyBesides(plan: Stakes, others: readonly Stakes[]): number {
   const total = (plans: readonly Stakes[], timing?: string): number =>
     sum(plans.map(({ money }) => (money && (!timing || money.timing === timing) ? money.amount.minor : 0)));
   return total(others) - Math.min(total(others, "promised"), total([...others, plan], "as_promised"));

@@ -1,5 +1,16 @@
-import { isNotNull } from "drizzle-orm";
-import { bigserial, index, integer, json, pgTable, primaryKey, text, unique } from "drizzle-orm/pg-core";
+import { isNotNull, sql } from "drizzle-orm";
+import {
+  bigint,
+  bigserial,
+  boolean,
+  index,
+  integer,
+  json,
+  pgTable,
+  primaryKey,
+  text,
+  unique,
+} from "drizzle-orm/pg-core";
 import { CHOICES } from "../chat/events.js";
 import { threads } from "../chat/tables.js";
 import { instant } from "../db/database.js";
@@ -18,6 +29,10 @@ export const approvals = pgTable(
       .notNull()
       .references(() => threads.key),
     place: json().notNull(),
+    /** The places outside its thread where its card also stands. */
+    copies: json().notNull().default([]),
+    /** Its thread is a direct message, which no approver can see. */
+    direct: boolean().notNull(),
     tool: text().notNull(),
     args: json().notNull(),
     plan: json().notNull(),
@@ -25,6 +40,8 @@ export const approvals = pgTable(
     subject: text().notNull(),
     state: text({ enum: STATES }).notNull(),
     tier: text({ enum: TIERS }).notNull(),
+    /** Other money on the subject that counts towards the tier, in minor units. */
+    counted: bigint({ mode: "number" }).notNull(),
     requesters: text().array().notNull(),
     approvedBy: text().array().notNull().default([]),
     approvedAt: instant(),
@@ -32,6 +49,8 @@ export const approvals = pgTable(
     /** Who denied it, withdrew it, or said what came of it. */
     settledBy: text(),
     result: text(),
+    /** Why it was denied. */
+    reason: text(),
     /** Tries at the present state's work. */
     attempts: integer().notNull().default(0),
     /** When a worker should next look, or null once it is settled. */
@@ -41,6 +60,8 @@ export const approvals = pgTable(
   },
   (table) => [
     index("approvals_due").on(table.lane, table.dueAt).where(isNotNull(table.dueAt)),
+    index("approvals_undecided").on(table.lane).where(sql`${table.state} in ('pending', 'unknown')`),
+    index("approvals_requesters").using("gin", table.requesters),
     index("approvals_subject").on(table.subject),
     index("approvals_thread").on(table.threadKey),
     index("approvals_self_confirmed").on(table.selfConfirmedBy, table.approvedAt),
@@ -68,6 +89,7 @@ export const clicks = pgTable(
     lane: text().notNull(),
     place: json().notNull(),
     person: text().notNull(),
+    replyTo: text(),
     choice: text({ enum: CHOICES }).notNull(),
     attempts: integer().notNull().default(0),
     /** Null once handled. */

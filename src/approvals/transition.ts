@@ -9,6 +9,7 @@ import { oneLine, storable } from "../lib/text.js";
 import { send } from "../outbox/send.js";
 import type { Step } from "../queue/commit.js";
 import { standingOf } from "./card.js";
+import { clicksFromHome } from "./clicks.js";
 import { type Approval, toApproval } from "./records.js";
 import { valueOfPlan } from "./rules.js";
 import { canMove, OPEN, type State } from "./states.js";
@@ -62,12 +63,28 @@ export async function amend({ tx }: Step, approval: Approval, change: Change): P
   return toApproval(only(rows));
 }
 
-export function redrawCard(step: Step, { id, place }: Approval): Promise<void> {
-  return send(step, place, { kind: "card_edit", approvalId: id });
+/** Every copy of the card, and the own page of anybody who pressed it there. */
+export async function redrawCard(step: Step, { id, place, copies }: Approval): Promise<void> {
+  for (const at of [place, ...copies]) await send(step, at, { kind: "card_edit", approvalId: id });
+  for (const { place: home, person } of await clicksFromHome(step.tx, id))
+    await send(step, home, { kind: "home", person });
+}
+
+/** What the model is told. */
+export function outcomeOf({ id, tool, plan, state, result, settledBy }: Approval): Record<string, string | null> {
+  return {
+    approval_id: id,
+    tool,
+    action: plan.title,
+    state,
+    result: settledBy && (state === "done" || state === "failed") ? "An approver checked this by hand." : result,
+    customer_id: plan.customer?.id ?? null,
+    money: plan.money ? formatMoney(plan.money.amount) : null,
+  };
 }
 
 async function announce(step: Step, approval: Approval): Promise<void> {
-  const { id, state, tool, plan, place, requesters, result, settledBy } = approval;
+  const { id, state, plan, place, requesters } = approval;
   await redrawCard(step, approval);
   const remedy = BAD_NEWS[state];
   if (remedy) {
@@ -79,15 +96,7 @@ async function announce(step: Step, approval: Approval): Promise<void> {
     ];
     await send(step, place, { kind: "notice", phrase });
   }
-  await receiveOutcome(step, approval.threadKey, `${id}:${state}`, {
-    approval_id: id,
-    tool,
-    action: plan.title,
-    state,
-    result: settledBy && (state === "done" || state === "failed") ? "An approver checked this by hand." : result,
-    customer_id: plan.customer?.id ?? null,
-    money: plan.money ? formatMoney(plan.money.amount) : null,
-  });
+  await receiveOutcome(step, approval.threadKey, `${id}:${state}`, outcomeOf(approval));
 }
 
 interface Move {

@@ -27,7 +27,35 @@ export function isStaff(member: Member, access: Access): boolean {
   return (open && member.standing === "member") || isNamed(member, access.staff) || isApprover(member, access);
 }
 
-export function worksIn({ platform, channel }: Place, access: Access): boolean {
-  const named = entriesOn(platform, access.channels);
-  return named.length === 0 || named.includes(`${platform}:${channel}`);
+export const isNamedChannel = ({ platform, channel }: Place, access: Access): boolean =>
+  access.channels.includes(`${platform}:${channel}`);
+
+/** The channel that a setting names on a platform, if it names one. */
+export function placeNamedBy(channels: readonly string[], platform: string): Place | undefined {
+  const [named] = entriesOn(platform, channels);
+  return named ? { platform, channel: idIn(named), thread: "" } : undefined;
+}
+
+/** Why the bot will not work for this person here. `exposed` says that people outside the team can read the place. */
+export function objectionTo(
+  member: Member,
+  place: Place,
+  exposed: boolean,
+  access: Access,
+): { why: "staff" | "channel"; note: string } | undefined {
+  if (!isStaff(member, access)) {
+    return {
+      why: "staff",
+      note: `I only work for the support team. An administrator can add ${member.id} to access.staff.`,
+    };
+  }
+  if (isNamedChannel(place, access) || (!exposed && entriesOn(place.platform, access.channels).length === 0))
+    return undefined;
+  const cause = exposed
+    ? "People outside the team can read that channel, so I keep customer data out of it."
+    : "I don't work in that channel.";
+  return {
+    why: "channel",
+    note: `${cause} An administrator can add ${place.platform}:${place.channel} to access.channels.`,
+  };
 }

@@ -1,43 +1,101 @@
 // What adapters hand in. Vendor types stop at the adapter.
 import { z } from "zod";
 
-/** Where a conversation is, in the platform's own ids. */
+/** Where a conversation is, in the platform's own ids. An empty `thread` is the channel itself. */
 export const placeSchema = z.object({ platform: z.string(), channel: z.string(), thread: z.string() });
 export type Place = z.infer<typeof placeSchema>;
 
 export const threadKey = ({ platform, channel, thread }: Place): string => `${platform}:${channel}:${thread}`;
 
+/** Stands for one person: their own page in the app, such as Slack's App Home, and for a post, their direct messages. */
+export const homeOf = (platform: string, person: string): Place => ({ platform, channel: "", thread: person });
+export const isHome = (place: Place): boolean => place.channel === "";
+
 /** People are named as in the configuration, such as `slack:U123`. */
 export const personOn = (platform: string, userId: string): string => `${platform}:${userId}`;
 
-export interface ChatMessage {
+/** Somebody else's words that a message forwards, replies to or asks about. */
+export const quoteSchema = z.object({ from: z.string(), text: z.string() });
+export type Quote = z.infer<typeof quoteSchema>;
+
+export const saidSchema = z.object({
+  author: z.string(),
+  /** Where the platform sends the author's name along. */
+  name: z.string().optional(),
+  text: z.string(),
+  quotes: z.array(quoteSchema).optional(),
+  /** It mentions the bot; is a direct message; opens by mentioning somebody else; or none of these. */
+  to: z.enum(["bot", "direct", "another", "thread"]),
+  /** Whether people outside the team can read it, where the platform says so with the message. */
+  exposed: z.boolean().optional(),
+});
+
+export interface ChatMessage extends z.infer<typeof saidSchema> {
   /** Unique on the platform, and the same in every copy of the message. Ties in `sentAt` are ordered by it. */
   id: string;
   place: Place;
-  author: string;
-  text: string;
   sentAt: Date;
-  /** It mentions the bot, or is a direct message. */
-  addressed: boolean;
-  /** The platform has tried to deliver it before, so later messages may have overtaken it. */
-  late?: boolean;
+  /** Its thread is a direct message. */
+  direct?: boolean;
+  /** Its thread may hold messages that the bot has not seen: it is not the first there, or is being delivered again. */
+  hasCompany?: boolean;
+  /** Only in a thread that is read back. Such a message is never more than quoted material. */
+  fromBot?: boolean;
 }
+
+export const callsTheBot = ({ to }: Pick<ChatMessage, "to">): boolean => to === "bot" || to === "direct";
 
 export const CHOICES = ["approve", "deny", "happened", "did_not_happen"] as const;
 export type Choice = (typeof CHOICES)[number];
 
-export interface Click {
+interface Interaction {
   /** Unique for the interaction. */
   id: string;
-  /** Where the card was pressed. */
   place: Place;
-  approvalId: string;
   person: string;
+  /** The platform's short-lived handle for answering this person privately. */
+  replyTo?: string;
+}
+
+export interface Click extends Interaction {
+  approvalId: string;
   choice: Choice;
+}
+
+/** As a whole message in a thread, each of these is an order to the bot and not a question for the model. */
+export const CONTROLS = ["stop", "reset", "mute", "unmute"] as const;
+export type Control = (typeof CONTROLS)[number];
+
+export function controlIn(text: string): Control | undefined {
+  const word = /^\s*([a-z]+)[.!\s]*$/i.exec(text)?.[1]?.toLowerCase();
+  return CONTROLS.find((control) => control === word);
+}
+
+export const requestSchema = z.discriminatedUnion("kind", [
+  /** What follows the slash command's name, such as `order W1`. */
+  z.object({ kind: z.literal("slash"), text: z.string() }),
+  z.object({ kind: z.literal("ask_about"), quote: quoteSchema }),
+  z.object({ kind: z.literal("open_home") }),
+  z.object({ kind: z.literal("feedback"), answerId: z.int(), good: z.boolean() }),
+  z.object({ kind: z.literal("deny_reason"), approvalId: z.string(), text: z.string() }),
+]);
+export type Request = z.infer<typeof requestSchema>;
+
+/** Anything else that a person can ask for. None of it needs the model. */
+export interface Command extends Interaction {
+  /** It was given in a direct message. */
+  direct?: boolean;
+  request: Request;
 }
 
 /** Each call resolves once the event is safely stored. Only then may an adapter acknowledge it. */
 export interface Intake {
   message(message: ChatMessage): Promise<void>;
   click(click: Click): Promise<void>;
+  command(command: Command): Promise<void>;
+}
+
+/** A press of Stop, as the word that does the same. */
+export function asStop({ id, place, person }: Interaction): ChatMessage {
+  return { id, place, author: person, text: "stop", to: "thread", sentAt: new Date() };
 }

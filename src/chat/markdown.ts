@@ -1,5 +1,10 @@
-import type { Nodes } from "mdast";
+import type { Nodes, Root } from "mdast";
 import { fromMarkdown } from "mdast-util-from-markdown";
+import { gfmTableFromMarkdown } from "mdast-util-gfm-table";
+import { gfmTable } from "micromark-extension-gfm-table";
+
+export const parseMarkdown = (markdown: string): Root =>
+  fromMarkdown(markdown, { extensions: [gfmTable()], mdastExtensions: [gfmTableFromMarkdown()] });
 
 /** A node, with where it stands in the source. */
 export interface Located {
@@ -14,7 +19,7 @@ export interface Located {
 export function locateNodes(markdown: string): Located[] {
   const found: Located[] = [];
   // A stack of our own, because quotes can be nested more deeply than calls can.
-  const stack = fromMarkdown(markdown).children.map((node: Nodes) => ({ node, depth: 0 }));
+  const stack = parseMarkdown(markdown).children.map((node: Nodes) => ({ node, depth: 0 }));
   stack.reverse();
   for (let next = stack.pop(); next; next = stack.pop()) {
     const { node, depth } = next;

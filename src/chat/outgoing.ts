@@ -1,12 +1,19 @@
 // What adapters are asked to show.
 import { z } from "zod";
+import { cut } from "../lib/text.js";
 import type { Choice } from "./events.js";
 
 /** A sentence built by code. Strings are plain text whatever they hold; only a `mention` part can ever ping. */
 export const phraseSchema = z.array(
-  z.union([z.string(), z.object({ mention: z.string() }), z.object({ time: z.iso.datetime() })]),
+  z.union([
+    z.string(),
+    z.object({ mention: z.string() }),
+    z.object({ time: z.iso.datetime() }),
+    z.object({ link: z.string(), label: z.string() }),
+  ]),
 );
 export type Phrase = z.infer<typeof phraseSchema>;
+export type Part = Phrase[number];
 
 /** `@a, @b or @c` */
 export function mentionAll(people: readonly string[], last: "and" | "or"): Phrase {
@@ -14,10 +21,32 @@ export function mentionAll(people: readonly string[], last: "and" | "or"): Phras
   return people.flatMap((mention, i) => [...before(i), { mention }]);
 }
 
+export const joinLines = (lines: readonly Phrase[]): Phrase => lines.flatMap((line, i) => (i ? ["\n", ...line] : line));
+
+/** Text as pieces of at most `size` characters. */
+export function piecesOf(text: string, size: number): string[] {
+  const first = cut(text, size);
+  return text ? [first, ...piecesOf(text.slice(first.length), size)] : [];
+}
+
+/** Draws a phrase as texts of at most `limit` characters, never cutting through a mention, a link or an escape. */
+export function drawInPieces(phrase: Phrase, draw: (part: Part) => string, limit: number): string[] {
+  const small = phrase.flatMap<Part>((part) =>
+    typeof part === "string" ? part.split(/(?<=\s)/).flatMap((word) => piecesOf(word, Math.floor(limit / 8))) : [part],
+  );
+  const texts = [""];
+  for (const text of small.map(draw)) {
+    const last = texts.pop() ?? "";
+    texts.push(...(last.length + text.length > limit ? [last, text] : [last + text]));
+  }
+  return texts.filter((text) => text.trim());
+}
+
 /** A note for one person alone. */
 export const whisperSchema = z.object({
   person: z.string(),
   phrase: phraseSchema,
+  replyTo: z.string().optional(),
   /** The bot has not written in the thread, which may not even exist yet. */
   beforeJoining: z.boolean().optional(),
 });
@@ -31,11 +60,32 @@ export interface Card {
   facts: { label: string; value: string }[];
   /** Who asked, and then who may decide or what came of it. */
   status: Phrase[];
-  buttons: { choice: Choice; label: string }[];
+  /** `add_reason` opens a form, and is no decision. */
+  buttons: { choice: Choice | "add_reason"; label: string }[];
   /** Small print. */
   footer: Phrase;
 }
 
-export type Outgoing =
-  /** The model's Markdown, already split to fit one message. */
-  { kind: "answer"; markdown: string } | { kind: "notice"; phrase: Phrase } | { kind: "card"; card: Card };
+export const answerSchema = z.object({
+  kind: z.literal("answer"),
+  /** The model's Markdown, as `split` gave it. */
+  markdown: z.string(),
+  /** On an answer's last message, which gets thumbs up and down. */
+  answerId: z.int().optional(),
+});
+export type Answer = z.infer<typeof answerSchema>;
+
+export type Outgoing = Answer | { kind: "notice"; phrase: Phrase } | { kind: "card"; card: Card };
+
+/** A person's own page. */
+export interface Home {
+  intro: Phrase;
+  awaiting: Card[];
+  /** One line for each of their latest requests. */
+  recent: Phrase[];
+}
+
+/** The form behind `add_reason`. */
+export const REASON_FORM = { title: "Reason for denying", label: "Why was it denied?", longest: 500 };
+
+export const ASK_ABOUT = "Ask Countersign about this";

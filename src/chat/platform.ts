@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Drafts } from "./drafts.js";
 import type { ChatMessage, Intake, Place } from "./events.js";
-import type { Card, Outgoing, Whisper } from "./outgoing.js";
+import type { Card, Home, Outgoing, Whisper } from "./outgoing.js";
 
 export interface Member {
   id: string;
@@ -19,18 +20,42 @@ export interface ChatPlatform {
   /** Gives the new message's id. `key` is the same on every attempt at one post. */
   post(place: Place, message: Outgoing, key: string): Promise<string>;
   /** Looks for a post whose result was never heard. */
-  findPost(place: Place, key: string, since: Date): Promise<string | undefined>;
+  findPost(place: Place, message: Outgoing, key: string, since: Date): Promise<string | undefined>;
   editCard(place: Place, messageId: string, card: Card): Promise<void>;
   whisper(place: Place, note: Whisper): Promise<void>;
   /** With `fresh`, from no cache. */
   identify(person: string, options?: { fresh: boolean }): Promise<Member>;
-  /** What people have written in a thread, oldest first. */
+  /** What others have written in a thread, oldest first. */
   readThread(place: Place): Promise<ChatMessage[]>;
+  /** Makes sure that the thread can be written in, where a platform does not make threads by itself. */
+  openThread(place: Place, title: string): Promise<void>;
+  /** Whether people outside the team can read the channel. */
+  isExposed(place: Place): Promise<boolean>;
+  /** To a message, or else to the thread. It does not fail: a message can do without a link. */
+  linkTo(place: Place, messageId?: string): Promise<string | undefined>;
+  /** Only where the platform gives each person a page. */
+  showHome?(person: string, home: Home): Promise<void>;
+  readonly drafts: Drafts;
+}
+
+/** An adapter's own notes on how far it has read, which outlast a restart. */
+export interface Bookmarks {
+  load(): Promise<Map<string, string>>;
+  save(changes: ReadonlyMap<string, string>): Promise<void>;
+  remove(names: readonly string[]): Promise<void>;
+}
+
+/** What a listener is given. */
+export interface Host {
+  intake: Intake;
+  bookmarks: Bookmarks;
+  /** Waits until no other process is running `work` for this platform. Its signal aborts if another takes over. */
+  alone(giveUp: AbortSignal, work: (signal: AbortSignal) => Promise<void>): Promise<void>;
 }
 
 /** The incoming half of an adapter. */
 export interface Listener {
-  start(intake: Intake): Promise<void>;
+  start(host: Host): Promise<void>;
   connected(): boolean;
   stop(): Promise<void>;
   /** For events that arrive over HTTP: handlers for POST, by path. */

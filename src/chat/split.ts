@@ -1,6 +1,6 @@
 import { type Located, locateNodes } from "./markdown.js";
 
-/** A fenced code block. A cut between `from` and `to` must close it, and open it again in the next message. */
+/** A fenced code block or a table. A cut between `from` and `to` must close it, and open it again in the next message. */
 interface Fence {
   start: number;
   from: number;
@@ -12,6 +12,13 @@ interface Fence {
 
 const INLINE = new Set(["inlineCode", "link", "image", "strong", "emphasis"]);
 const graphemes = new Intl.Segmenter("en", { granularity: "grapheme" });
+
+/** A table that is cut gets its headings again. */
+function tableOf(text: string, { node, start, end, depth }: Located, limit: number): Fence[] {
+  const from = node.type === "table" && depth === 0 ? node.children[1]?.position?.start.offset : undefined;
+  if (from === undefined || from - start > limit / 2) return [];
+  return [{ start, from, to: end, end, open: text.slice(start, from), close: "" }];
+}
 
 function fenceOf(text: string, { node, start, end }: Located, limit: number): Fence[] {
   const source = text.slice(start, end);
@@ -76,7 +83,7 @@ export function splitMarkdown(markdown: string, limit: number): string[] {
     .trimEnd();
   if (text.length <= limit) return text ? [text] : [];
   const nodes = locateNodes(text);
-  const allFences = nodes.flatMap((node) => fenceOf(text, node, limit));
+  const allFences = nodes.flatMap((node) => [...fenceOf(text, node, limit), ...tableOf(text, node, limit)]);
   const pieces: string[] = [];
   let from = 0;
   let reopen = "";

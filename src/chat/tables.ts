@@ -1,5 +1,16 @@
 import { isNotNull, sql } from "drizzle-orm";
-import { bigint, bigserial, boolean, index, integer, json, pgTable, text, unique } from "drizzle-orm/pg-core";
+import {
+  bigint,
+  bigserial,
+  boolean,
+  index,
+  integer,
+  json,
+  pgTable,
+  primaryKey,
+  text,
+  unique,
+} from "drizzle-orm/pg-core";
 import { instant } from "../db/database.js";
 
 export const threads = pgTable(
@@ -12,8 +23,15 @@ export const threads = pgTable(
     thread: text().notNull(),
     /** `passing`: people talk here, but nobody has called the bot. `called`: somebody has. `joined`: staff have. */
     state: text({ enum: ["passing", "called", "joined"] }).notNull(),
+    direct: boolean().notNull().default(false),
     /** Messages may have gone by before the one that called the bot arrived. */
     behind: boolean().notNull(),
+    /** When the message was sent with which staff called the bot. */
+    joinedAt: instant(),
+    /** The bot answers only mentions: until `unmute` if muted, and until the first mention after a hand-off. */
+    quiet: text({ enum: ["muted", "handed_off"] }),
+    /** Drafts and status that a turn is showing. */
+    onShow: json(),
     /** When a worker should next look, or null if there is nothing to do. */
     dueAt: instant(),
     /** Counts arrivals, so that a worker that is letting go can tell whether anything came meanwhile. */
@@ -49,12 +67,20 @@ export const inbox = pgTable(
     state: text({ enum: ["unread", "read", "ignored", "set_aside"] })
       .notNull()
       .default("unread"),
+    isStop: boolean().notNull().default(false),
     sentAt: instant().notNull(),
     receivedAt: instant().notNull().defaultNow(),
   },
   (table) => [
     unique("inbox_once").on(table.threadKey, table.eventId),
     index("inbox_unread").on(table.threadKey).where(sql`${table.state} = 'unread'`),
-    index("inbox_by_author").on(table.author, table.receivedAt),
+    index("inbox_stops").on(table.threadKey).where(sql`${table.state} = 'unread' and ${table.isStop}`),
+    index("inbox_by_author").on(table.author, table.sentAt),
   ],
+);
+
+export const bookmarks = pgTable(
+  "bookmarks",
+  { platform: text().notNull(), name: text().notNull(), value: text().notNull() },
+  (table) => [primaryKey({ columns: [table.platform, table.name] })],
 );

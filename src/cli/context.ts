@@ -32,7 +32,13 @@ export async function withDatabase<T>(
   purpose: Purpose,
   work: (db: Db) => Promise<T>,
 ): Promise<T> {
-  const database = await openDatabase(settings.env, purpose, log);
+  const onCreate = (): void => {
+    if (purpose === "read")
+      warn(
+        `There is no database in ${settings.env.COUNTERSIGN_DATA_DIR}, so an empty one is being made. If you meant another, set COUNTERSIGN_DATA_DIR or DATABASE_URL.`,
+      );
+  };
+  const database = await openDatabase(settings.env, purpose, log, onCreate);
   return work(database.db).finally(database.close);
 }
 

@@ -6,10 +6,10 @@ import { rootCause, UserError } from "../lib/errors.js";
 import { printable } from "../lib/text.js";
 
 function version(): string {
-  const manifest = ["../../package.json", "../../../package.json"]
+  const file = ["../../package.json", "../../../package.json"]
     .map((path) => new URL(path, import.meta.url))
     .find(existsSync);
-  return manifest ? JSON.parse(readFileSync(manifest, "utf8")).version : "unknown";
+  return file ? JSON.parse(readFileSync(file, "utf8")).version : "unknown";
 }
 
 const program = new Command("countersign")
@@ -56,6 +56,20 @@ audit
   .description("check that no row has been altered or removed, and print the head hash")
   .option("--head <hash>", "also check that the trail still holds this head hash from an earlier check")
   .action(async ({ head }) => (await import("./audit.js")).checkAudit(head));
+
+const manifest = program.command("manifest").description("print what is needed to add the bot to a platform");
+manifest
+  .command("slack")
+  .description("print the Slack app's manifest, and a link that creates the app from it")
+  .addOption(new Option("--socket", "take events in Socket Mode (the default)").conflicts("http"))
+  .option("--http <url>", "take events over HTTP, at this public address of the bot")
+  .option("--agent", "add Slack's agent surface, which guests cannot use")
+  .action(async (options) => (await import("./manifest.js")).printSlackManifest(options));
+manifest
+  .command("discord")
+  .description("print the link that invites the bot to a Discord server")
+  .option("--application-id <id>", "the application's id, where DISCORD_TOKEN is not set")
+  .action(async ({ applicationId }) => (await import("./manifest.js")).printDiscordInvite(applicationId));
 
 // A reader such as `head` may close the pipe early, which is no fault.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

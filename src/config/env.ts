@@ -28,6 +28,11 @@ const envSchema = z.object({
   SLACK_APP_TOKEN: secret(/^xapp-/, "must start with xapp-. One that starts with xoxb- is SLACK_BOT_TOKEN."),
   SLACK_SIGNING_SECRET: secret(/^(?!xoxb-|xapp-)/, "holds a token. Use the Signing Secret from Basic Information."),
   SLACK_API_URL: web("https://slack.com/api/"),
+  DISCORD_TOKEN: secret(
+    /^(?!xoxb-|xapp-|sk-)/,
+    "holds another service's token. Use the one from the Bot page of Discord's Developer Portal.",
+  ),
+  DISCORD_API_URL: web("https://discord.com/api"),
   OPENAI_API_KEY: secret(/^(?!xoxb-|xapp-)/, "holds a Slack token. Use the key from your model provider."),
   OPENAI_BASE_URL: web("http://localhost:11434/v1"),
   DATABASE_URL: url(["postgres", "postgresql"], "postgres://user:password@localhost:5432/countersign"),
@@ -85,7 +90,12 @@ export function secretsIn(env: Env): string[] {
   const passwords = [env.DATABASE_URL, env.REDIS_URL, env.OPENAI_BASE_URL].map(
     (address) => address?.match(/^\w+:\/\/[^:/]*:(.+)@/)?.[1],
   );
-  return [env.SLACK_BOT_TOKEN, env.SLACK_APP_TOKEN, env.SLACK_SIGNING_SECRET, env.OPENAI_API_KEY, ...passwords].filter(
-    (value) => value !== undefined,
-  );
+  return [
+    env.SLACK_BOT_TOKEN,
+    env.SLACK_APP_TOKEN,
+    env.SLACK_SIGNING_SECRET,
+    env.DISCORD_TOKEN,
+    env.OPENAI_API_KEY,
+    ...passwords,
+  ].filter((value) => value !== undefined);
 }

@@ -9,6 +9,8 @@ interface Parsed {
   /** Present when the schema holds, though there may be other problems. */
   config?: Config;
   problems: Problem[];
+  /** As the file has it, whatever else is wrong there. */
+  instructions?: string;
   /** A problem placed at the line where `path` is set. */
   problemAt(path: Path, message: string): Problem;
 }
@@ -46,7 +48,12 @@ const nameOf = (path: Path): string =>
 /** Parses countersign.yaml. `actions` are the tools that may have rules of their own. */
 export function parseConfig(source: string, text: string, actions: readonly string[]): Parsed {
   const lineCounter = new LineCounter();
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, logLevel: "error" });
+  // Text copied from a web page has no-break spaces, which YAML does not take for indents or separators.
+  const document = parseDocument(text.replaceAll("\u00a0", " "), {
+    lineCounter,
+    prettyErrors: false,
+    logLevel: "error",
+  });
   const at = (offset: number, message: string): Problem => ({
     source,
     line: lineCounter.linePos(offset).line,
@@ -81,5 +88,11 @@ export function parseConfig(source: string, text: string, actions: readonly stri
     const message = `approvals.tools.${tool} is not a tool that needs approval. Did you mean "${nearest(tool, actions)}"?`;
     problems.push(problemAt(["approvals", "tools", tool], message));
   }
-  return { config: result.data, problems: problems.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0)), problemAt };
+  const instructions = document.get("instructions");
+  return {
+    config: result.data,
+    instructions: typeof instructions === "string" ? instructions.trim() : undefined,
+    problems: problems.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0)),
+    problemAt,
+  };
 }

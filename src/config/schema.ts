@@ -2,6 +2,15 @@ import { z } from "zod";
 import { currencySchema } from "../lib/money.js";
 import { amount, channel, count, duration, list, oneOf, person, section, text } from "./values.js";
 
+/** One channel, or a list with one for each platform. */
+const channels = z
+  .preprocess((value) => (typeof value === "string" ? [value] : value), list(channel))
+  .refine(
+    (ids) => new Set(ids.map((id) => id.split(":")[0])).size === ids.length,
+    "may name only one channel on each platform.",
+  )
+  .default([]);
+
 const toolRule = section({
   self_confirm_up_to: amount.optional(),
   two_approvers_above: amount.optional(),
@@ -31,7 +40,18 @@ export const configSchema = section({
     self_confirm_per_day: amount.default(500),
     two_approvers_above: amount.default(1000),
     expires_after: duration(365).prefault("24h"),
+    channel: channels,
     tools: z.record(z.string(), toolRule.prefault({}), "must hold a tool's name, with its rules under it.").default({}),
+  }).prefault({}),
+  hand_off: section({ to: list(person).default([]), channel: channels }).prefault({}),
+  commands: section({
+    name: text
+      .transform((name) => name.replace(/^\//, "").toLowerCase())
+      .refine(
+        (name) => /^[a-z0-9_-]{1,31}$/.test(name),
+        "must be one word of up to 31 letters, digits, - or _, such as support.",
+      )
+      .default("support"),
   }).prefault({}),
   policy: section({
     return_window: duration(3650).prefault("30d"),

@@ -47,12 +47,18 @@ export function loadSettings({ cwd, variables, actions, warn, missing }: Sources
   const source = env.COUNTERSIGN_CONFIG ?? usual;
   const path = resolve(cwd, source ?? "countersign.yaml");
   const text = source ? read(path, (cause) => ({ source: "COUNTERSIGN_CONFIG", message: cause })) : "";
-  const { config, problemAt, problems: inFile } = parseConfig(source ?? "countersign.yaml", text, actions);
+  const {
+    config,
+    instructions,
+    problemAt,
+    problems: inFile,
+  } = parseConfig(source ?? "countersign.yaml", text, actions);
   problems.push(...inFile);
 
-  if (config?.instructions && namesAFile(config.instructions)) {
+  if (instructions && namesAFile(instructions)) {
     const blame = (cause: string): Problem => problemAt(["instructions"], `instructions: ${cause}`);
-    config.instructions = read(resolve(dirname(path), config.instructions), blame).trim();
+    const own = read(resolve(dirname(path), instructions), blame).trim();
+    if (config) config.instructions = own;
   }
   if (!config || problems.length > 0) throw configurationError(problems);
   return { env: { ...env, COUNTERSIGN_DATA_DIR: resolve(cwd, env.COUNTERSIGN_DATA_DIR) }, config };

@@ -1,80 +1,164 @@
 // Moves a thread's unread events from the inbox into its transcript.
-import { markHandled, receiveMessage, type Unread, unreadIn } from "../chat/inbox.js";
+import { isNamedChannel } from "../chat/access.js";
+import { type ChatMessage, callsTheBot, controlIn } from "../chat/events.js";
+import { markHandled, type Unread, unreadIn } from "../chat/inbox.js";
 import { failureOf } from "../chat/platform.js";
-import { updateThread } from "../chat/threads.js";
-import { firstIn, send } from "../outbox/send.js";
+import { type Thread, updateThread } from "../chat/threads.js";
+import { rootCause } from "../lib/errors.js";
+import { oneLine } from "../lib/text.js";
+import { MINUTE } from "../lib/time.js";
+import { firstIn, type Parcel, send } from "../outbox/send.js";
+import { asBackground, catchUp, quoted } from "./catch-up.js";
+import { effectOf } from "./controls.js";
 import type { Conversation } from "./conversation.js";
-import type { Entry } from "./entries.js";
-import { type Screening, screen } from "./screen.js";
+import { type Entry, nextStep } from "./entries.js";
+import { isChatter, type Screening, screen } from "./screen.js";
 
-/** Stores the replies that went by before the message that called the bot had arrived. */
-async function catchUp({ services, platform, thread }: Conversation, since: Date): Promise<void> {
+type Message = Unread & { kind: "message" };
+
+/** What has been decided so far about the events in hand. */
+interface Batch {
+  thread: Thread;
+  /** What was said before the bot was called. */
+  earlier: ChatMessage[];
+  entries: Entry[];
+  parcels: Parcel[];
+  read: Unread[];
+  ignored: Unread[];
+  refusals: (Screening & { kind: "refuse"; person: string })[];
+}
+
+const underWay = (conversation: Conversation, batch: Batch): boolean =>
+  nextStep([...conversation.recent, ...batch.entries]).kind !== "rest";
+
+/** Makes the thread the bot's. Gives a refusal if the platform will not let it write there. */
+async function join(conversation: Conversation, batch: Batch, message: Message): Promise<Screening> {
   try {
-    for (const message of await platform.readThread(thread.place)) {
-      if (message.sentAt >= since) await receiveMessage(services, message);
-    }
+    await conversation.platform.openThread(batch.thread.place, oneLine(message.text));
   } catch (err) {
     if (failureOf(err).kind !== "refused") throw err;
-    services.log.warn({ err }, "cannot read the thread back, so replies that overtook its first message are missed");
+    conversation.services.log.error({ err }, "cannot open a thread");
+    return {
+      kind: "refuse",
+      why: "thread",
+      note: `I cannot open a thread there. ${rootCause(err).message}`,
+      quietMs: MINUTE,
+    };
   }
+  const unquoted = batch.earlier.filter(({ text }) => !message.quotes?.some((quote) => quote.text === text));
+  batch.entries.push(...(await asBackground(conversation, unquoted)));
+  Object.assign(batch.thread, { state: "joined", joinedAt: message.sentAt });
+  return { kind: "admit" };
 }
 
-async function unreadOf(conversation: Conversation): Promise<Unread[]> {
-  const { services, thread } = conversation;
-  const unread = await unreadIn(services.db, thread.key);
-  if (!thread.behind || !unread[0]) return unread;
-  await catchUp(conversation, unread[0].sentAt);
-  return unreadIn(services.db, thread.key);
+async function take(conversation: Conversation, batch: Batch, message: Message): Promise<void> {
+  const { platform, services } = conversation;
+  const { thread, entries } = batch;
+  const { author, text, sentAt, quotes = [] } = message;
+  if (isChatter(message, thread)) {
+    batch.ignored.push(message);
+    return;
+  }
+  const member = await platform.identify(author);
+  const exposed =
+    !isNamedChannel(thread.place, services.config.access) &&
+    (message.exposed ?? (await platform.isExposed(thread.place)));
+  let screening = screen({ ...message, member, exposed }, thread, services.config);
+  if (screening.kind === "admit" && !thread.joinedAt) screening = await join(conversation, batch, message);
+
+  batch[screening.kind === "ignore" || screening.kind === "refuse" ? "ignored" : "read"].push(message);
+  const name = message.name ?? member.name;
+  if (screening.kind === "refuse") batch.refusals.push({ ...screening, person: author });
+  if (screening.kind === "overhear") entries.push(quoted({ from: name, text }, sentAt, true));
+  if (screening.kind === "control") {
+    const { parcel, entry, quiet = thread.quiet } = effectOf(screening.control, author, underWay(conversation, batch));
+    batch.parcels.push(parcel);
+    entries.push(...(entry ? [entry] : []));
+    thread.quiet = quiet;
+  }
+  if (screening.kind !== "admit") return;
+  entries.push(...quotes.map((quote) => quoted(quote, sentAt)), {
+    kind: "message",
+    author,
+    name,
+    text,
+    sentAt: sentAt.toISOString(),
+  });
+  thread.requesters = [...new Set([...(thread.carded ? [] : thread.requesters), author])];
+  thread.carded = false;
+  if (thread.quiet === "handed_off") thread.quiet = null;
 }
 
-/** Everything that is unread goes into the next turn together, less what may not start one. */
-export async function admitUnread(conversation: Conversation): Promise<void> {
-  const { services, platform, thread } = conversation;
-  const unread = await unreadOf(conversation);
-  if (unread.length === 0) return;
-
-  const admitted = new Map<Unread, Entry>();
-  const refusals: (Screening & { kind: "refuse"; person: string })[] = [];
-  let joined = thread.state === "joined";
-  for (const event of unread) {
-    const sentAt = event.sentAt.toISOString();
-    if (event.kind === "outcome") {
-      admitted.set(event, { kind: "outcome", outcome: event.outcome, sentAt });
-      continue;
-    }
-    const member = await platform.identify(event.author);
-    const screening = screen({ ...event, member, joined, place: thread.place }, services.config);
-    if (screening.kind === "refuse") refusals.push({ ...screening, person: member.id });
-    if (screening.kind !== "admit") continue;
-    joined = true;
-    admitted.set(event, { kind: "message", author: member.id, name: member.name, text: event.text, sentAt });
-  }
-
-  const speakers = [...admitted.values()].flatMap((entry) => (entry.kind === "message" ? [entry.author] : []));
-  const requesters = [...new Set([...(thread.carded ? [] : thread.requesters), ...speakers])];
-  const change = {
-    behind: false,
-    ...(speakers.length > 0 && ({ state: "joined", requesters, carded: false } as const)),
-  };
+async function store(
+  conversation: Conversation,
+  { thread, entries, parcels, read, ignored, refusals }: Batch,
+): Promise<void> {
+  const { key, place, state, joinedAt, quiet, requesters, carded } = thread;
+  // Until staff have called the bot, what was said before stays to be read.
+  const behind = !joinedAt && thread.behind;
   await conversation.checkpoint(async (step, append) => {
-    await updateThread(step.tx, thread.key, change);
-    await append(...admitted.values());
-    await markHandled(step.tx, [...admitted.keys()], "read");
-    await markHandled(
-      step.tx,
-      unread.filter((event) => !admitted.has(event)),
-      "ignored",
-    );
+    await updateThread(step.tx, key, { behind, state, joinedAt, quiet, requesters, carded });
+    await append(...entries);
+    await markHandled(step.tx, read, "read");
+    await markHandled(step.tx, ignored, "ignored");
+    await send(step, place, ...parcels);
     for (const { person, why, note, quietMs } of refusals) {
-      if (!(await firstIn(step.tx, quietMs, `${why} ${person} ${thread.place.channel}`))) continue;
-      services.log.info({ person, why }, "message refused");
-      await send(step, thread.place, {
+      if (
+        !(await firstIn(
+          step.tx,
+          quietMs,
+          `${why} ${person} ${why === "channel" || why === "thread" ? place.channel : ""}`,
+        ))
+      )
+        continue;
+      conversation.services.log.info({ person, why }, "message refused");
+      await send(step, place, {
         kind: "whisper",
         person,
         phrase: [note],
-        beforeJoining: thread.state !== "joined",
+        beforeJoining: !conversation.thread.joinedAt,
       });
     }
   });
-  conversation.thread = { ...thread, ...change };
+  conversation.thread = { ...thread, behind };
+}
+
+/** Everything that is unread goes into the next turn together, less what may not start one. Gives false if some has to wait. */
+export async function admitUnread(conversation: Conversation): Promise<boolean> {
+  const { services, thread } = conversation;
+  let unread = await unreadIn(services.db, thread.key);
+  if (unread.length === 0) return true;
+  const batch: Batch = {
+    thread: { ...thread },
+    earlier: [],
+    entries: [],
+    parcels: [],
+    read: [],
+    ignored: [],
+    refusals: [],
+  };
+  const call = unread.find((event) => event.kind === "message" && callsTheBot(event));
+  if (thread.behind && call) {
+    batch.earlier = await catchUp(conversation, call);
+    unread = await unreadIn(services.db, thread.key);
+  }
+
+  const controls = unread.map((event) => event.kind === "message" && controlIn(event.text));
+  for (const [i, event] of unread.entries()) {
+    // What was asked before a reset is answered before it is forgotten.
+    if (controls[i] === "reset" && !controls.includes("stop", i) && underWay(conversation, batch)) break;
+    if (event.kind === "message") {
+      await take(conversation, batch, event);
+      continue;
+    }
+    batch.read.push(event);
+    batch.entries.push({
+      kind: "outcome",
+      outcome: event.outcome,
+      sentAt: event.sentAt.toISOString(),
+      quiet: batch.thread.quiet !== null,
+    });
+  }
+  await store(conversation, batch);
+  return batch.read.length + batch.ignored.length === unread.length;
 }

@@ -1,9 +1,10 @@
 // Answers the model's tool calls. Whatever goes wrong with a call becomes that call's result.
+
 import { propose } from "../approvals/propose.js";
 import { subjectLease, subjectOf } from "../approvals/records.js";
 import { rootCause } from "../lib/errors.js";
 import { withIds } from "../lib/log.js";
-import { shorten } from "../lib/text.js";
+import { oneLine, shorten } from "../lib/text.js";
 import { TimeoutError, withTimeout } from "../lib/time.js";
 import type { Step } from "../queue/commit.js";
 import type { Lease } from "../queue/leases.js";
@@ -11,6 +12,7 @@ import { planSchema, type StoredPlan } from "../toolkit/plan.js";
 import { type Action, Refusal, type ToolContext } from "../toolkit/tool.js";
 import type { Conversation } from "./conversation.js";
 import type { Call } from "./entries.js";
+import { handOff } from "./hand-off.js";
 import { parseArguments, pendingResult, problem, type Result, resultOf, toOutput } from "./tool-results.js";
 
 interface Running {
@@ -19,6 +21,9 @@ interface Running {
   key: string;
   customerIds: Set<string>;
   orderId?: string;
+  handOff?: string;
+  /** What the thread is told that the bot is doing. */
+  title?: string;
 }
 
 /** Runs a tool's own code, within the time allowed. */
@@ -26,7 +31,10 @@ async function guarded<T>(
   running: Running,
   work: (context: ToolContext) => Promise<T | Refusal>,
 ): Promise<{ value: T } | Result> {
-  const { services, lease } = running.conversation;
+  const { services, signal: turn } = running.conversation;
+  const passOn = (summary: string): void => {
+    running.handOff = summary;
+  };
   const touch: ToolContext["touch"] = ({ customerId, orderId }) => {
     if (customerId) running.customerIds.add(customerId);
     running.orderId = orderId ?? running.orderId;
@@ -34,12 +42,12 @@ async function guarded<T>(
   try {
     const value = await withTimeout(
       services.config.tools.timeout,
-      (signal) => work({ key: running.key, signal, touch }),
-      lease.signal,
+      (signal) => work({ key: running.key, signal, touch, handOff: passOn }),
+      turn,
     );
     return value instanceof Refusal ? resultOf(value) : { value };
   } catch (err) {
-    lease.signal.throwIfAborted();
+    turn.throwIfAborted();
     services.log.warn(
       { tool: running.call.name, cause: rootCause(err).name },
       "a tool failed; LOG_LEVEL=debug shows why",
@@ -78,6 +86,7 @@ async function record(
       });
       const result = typeof decide === "function" ? await decide(step) : decide;
       facts.result = result.status;
+      if (running.handOff && result.status === "ok") await handOff(step, thread, running.handOff, services.config);
       await append({
         kind: "result",
         callId: call.id,
@@ -87,11 +96,17 @@ async function record(
     },
     ...also,
   );
+  if (running.title)
+    conversation.live.showTask({
+      id: call.id,
+      title: running.title,
+      status: status === "ok" || status === "pending" ? "done" : "failed",
+    });
   services.log.info({ tool, status }, "tool call");
 }
 
 async function proposeAction(running: Running, action: Action, args: unknown): Promise<void> {
-  const { services, lease, thread } = running.conversation;
+  const { services, signal, thread } = running.conversation;
   const makePlan = (): Promise<{ value: StoredPlan } | Result> =>
     guarded(running, async (context) => {
       const plan = await action.plan(args, context);
@@ -101,7 +116,7 @@ async function proposeAction(running: Running, action: Action, args: unknown): P
   // The first plan only finds the canonical id. The one on the card is made while nothing else can act on that id.
   const first = await makePlan();
   if (!("value" in first)) return record(running, first);
-  await services.leases.waitFor(subjectLease(subjectOf(first.value)), lease.signal, async (subject) => {
+  await services.leases.waitFor(subjectLease(subjectOf(first.value)), signal, async (subject) => {
     const planned = await makePlan();
     if (!("value" in planned)) return record(running, planned);
     const proposal = {
@@ -110,6 +125,7 @@ async function proposeAction(running: Running, action: Action, args: unknown): P
       plan: planned.value,
       threadKey: thread.key,
       place: thread.place,
+      direct: thread.direct,
       requesters: thread.requesters,
     };
     await record(
@@ -117,6 +133,7 @@ async function proposeAction(running: Running, action: Action, args: unknown): P
       async (step) => {
         const proposed = await propose(step, proposal, services.config);
         if (proposed instanceof Refusal) return resultOf(proposed);
+        running.conversation.thread = { ...thread, carded: thread.carded || proposed.isNew };
         withIds({ approval: proposed.approval.id }, () =>
           services.log.info({ tool: action.name, isNew: proposed.isNew }, "proposed"),
         );
@@ -135,6 +152,8 @@ async function answer(running: Running): Promise<void> {
     return record(running, problem("invalid", `Unknown tool. The tools are: ${[...tools.keys()].join(", ")}.`));
   const parsed = parseArguments(call.arguments, tool.parameters);
   if (!("args" in parsed)) return record(running, parsed);
+  running.title = shorten(oneLine(tool.progress?.(parsed.args) ?? `Using ${tool.name}`), 80);
+  conversation.live.showTask({ id: call.id, title: running.title, status: "running" });
   if (tool.kind === "action") return proposeAction(running, tool, parsed.args);
   const ran = await guarded(running, (context) => tool.run(parsed.args, context));
   return record(running, "value" in ran ? resultOf(ran.value) : ran);

@@ -6,6 +6,8 @@ import { commit, type Step } from "../queue/commit.js";
 import type { Lease } from "../queue/leases.js";
 import type { Services } from "../services.js";
 import { type Entry, entrySchema } from "./entries.js";
+import { LiveReply } from "./live.js";
+import { StoppedError } from "./stops.js";
 import { transcript } from "./tables.js";
 
 interface Stored {
@@ -16,31 +18,44 @@ interface Stored {
 /** Adds entries to the transcript, and gives the last one's id. */
 type Append = (...entries: Entry[]) => Promise<number | undefined>;
 
+const sinceReset = (stored: Stored[]): Stored[] =>
+  stored.slice(stored.findLastIndex(({ entry }) => entry.kind === "reset") + 1);
+
 async function loadEntries(db: Db, threadKey: string, from: number): Promise<Stored[]> {
   const rows = await db
     .select({ id: transcript.id, entry: transcript.entry })
     .from(transcript)
     .where(and(eq(transcript.threadKey, threadKey), gte(transcript.id, from)))
     .orderBy(transcript.id);
-  return rows.map(({ id, entry }) => ({ id, entry: entrySchema.parse(entry) }));
+  return sinceReset(rows.map(({ id, entry }) => ({ id, entry: entrySchema.parse(entry) })));
 }
 
 /** A thread in the hands of the one worker that holds its lease. */
 export class Conversation {
   readonly services: Services;
   readonly lease: Lease;
+  readonly live: LiveReply;
+  /** Aborts when the turn is stopped or the lease is lost. */
+  readonly signal: AbortSignal;
   thread: Thread;
-  readonly #recent: Stored[];
+  readonly #stop = new AbortController();
+  #recent: Stored[];
 
   private constructor(services: Services, lease: Lease, thread: Thread, recent: Stored[]) {
     this.services = services;
     this.lease = lease;
     this.thread = thread;
     this.#recent = recent;
+    this.signal = AbortSignal.any([lease.signal, this.#stop.signal]);
+    this.live = new LiveReply(services, lease, thread, this.platform);
   }
 
   static async open(services: Services, lease: Lease, thread: Thread): Promise<Conversation> {
     return new Conversation(services, lease, thread, await loadEntries(services.db, thread.key, thread.anchor));
+  }
+
+  stop(): void {
+    this.#stop.abort(new StoppedError("the turn was stopped"));
   }
 
   get platform(): ChatPlatform {
@@ -77,8 +92,7 @@ export class Conversation {
       }),
     );
     // Reads that run side by side may commit in another order than they were numbered in.
-    this.#recent.push(...added);
-    this.#recent.sort((a, b) => a.id - b.id);
+    this.#recent = sinceReset([...this.#recent, ...added].sort((a, b) => a.id - b.id));
     return result;
   }
 }

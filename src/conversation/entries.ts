@@ -24,7 +24,23 @@ export type ResponseEntry = z.infer<typeof responseSchema>;
 
 export const entrySchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("message"), author: z.string(), name: z.string(), text: z.string(), sentAt: z.string() }),
-  z.object({ kind: z.literal("outcome"), outcome: z.record(z.string(), z.json()), sentAt: z.string() }),
+  /** Words that were not said to the bot. They start no turn. */
+  z.object({
+    kind: z.literal("overheard"),
+    name: z.string(),
+    text: z.string(),
+    staff: z.boolean(),
+    sentAt: z.string(),
+  }),
+  /** A `quiet` one starts no turn either. */
+  z.object({
+    kind: z.literal("outcome"),
+    outcome: z.record(z.string(), z.json()),
+    sentAt: z.string(),
+    quiet: z.boolean(),
+  }),
+  /** The model is shown nothing from before it. */
+  z.object({ kind: z.literal("reset") }),
   responseSchema,
   z.object({ kind: z.literal("result"), callId: z.string(), output: z.string() }),
   /** The turn ended with no answer, and the thread was told. */
@@ -39,12 +55,21 @@ export type NextStep =
   /** `after` is the index of the response that made the calls. */
   | { kind: "run"; calls: Call[]; after: number };
 
+const isPassive = (entry: Entry): boolean => entry.kind === "overheard" || (entry.kind === "outcome" && entry.quiet);
+
 /** A turn keeps no state but its transcript, so after a crash it goes on from the last step that was stored. */
 export function nextStep(entries: readonly Entry[]): NextStep {
-  const last = entries.at(-1);
-  if (!last || last.kind === "failure" || (last.kind === "response" && last.calls.length === 0))
+  const last = entries.findLast((entry) => !isPassive(entry));
+  if (
+    !last ||
+    last.kind === "failure" ||
+    last.kind === "reset" ||
+    (last.kind === "response" && last.calls.length === 0)
+  )
     return { kind: "rest" };
-  const start = entries.findLastIndex((entry) => entry.kind !== "response" && entry.kind !== "result");
+  const start = entries.findLastIndex(
+    (entry) => entry.kind !== "response" && entry.kind !== "result" && !isPassive(entry),
+  );
   const after = entries.findLastIndex((entry) => entry.kind === "response");
   const response = entries[after];
   if (after < start || response?.kind !== "response") return { kind: "ask", rounds: 0 };

@@ -23,3 +23,9 @@ export const CUTOFF_NOTICES: Record<Cutoff, string> = {
 };
 
 export const EMPTY_NOTICE = "The model gave no answer to that. Please ask again, perhaps one step at a time.";
+
+/** In place of a failure's notice when nobody was waiting for an answer. "Ask again" would invite a second refund. */
+export const NO_FOLLOW_UP_NOTICE =
+  "The model is not answering, so I cannot follow up. The card above shows what happened. If it says done, do not ask for it again.";
+
+export const CHECK_CARDS = " Look at the cards above first, so that nothing is asked for twice.";

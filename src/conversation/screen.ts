@@ -1,46 +1,54 @@
-// Whether a message may start a turn. Pure.
-import { isStaff, worksIn } from "../chat/access.js";
-import type { Place } from "../chat/events.js";
+// What becomes of a message. Pure.
+import { objectionTo } from "../chat/access.js";
+import { type ChatMessage, type Control, callsTheBot, controlIn } from "../chat/events.js";
 import type { Member } from "../chat/platform.js";
+import type { Thread } from "../chat/threads.js";
 import type { Config } from "../config/schema.js";
 import { plural } from "../lib/text.js";
 import { HOUR, MINUTE } from "../lib/time.js";
 
 export type Screening =
   | { kind: "admit" }
+  /** It goes into the transcript, and starts no turn. */
+  | { kind: "overhear" }
+  | { kind: "control"; control: Control }
   | { kind: "ignore" }
   /** The person is told privately, and not again for `quietMs`. */
   | { kind: "refuse"; why: string; note: string; quietMs: number };
 
-interface Arrival {
+interface Arrival extends Pick<ChatMessage, "to" | "text"> {
   member: Member;
-  place: Place;
-  addressed: boolean;
-  /** Staff have called the bot into this thread. */
-  joined: boolean;
+  exposed: boolean;
+  /** How many messages the same person sent in the minute before. */
   sentBefore: number;
 }
 
+/** Talk in a thread before staff called the bot into it. Nobody need be looked up to ignore that. */
+export function isChatter(
+  message: Pick<ChatMessage, "to" | "text" | "sentAt">,
+  { joinedAt }: Pick<Thread, "joinedAt">,
+): boolean {
+  // A press of Stop is timed by our clock and not the platform's, so its time proves nothing.
+  return !callsTheBot(message) && (!joinedAt || (message.sentAt < joinedAt && controlIn(message.text) !== "stop"));
+}
+
 export function screen(
-  { member, place, addressed, joined, sentBefore }: Arrival,
+  arrival: Arrival,
+  thread: Pick<Thread, "place" | "joinedAt" | "quiet">,
   { access, limits }: Config,
 ): Screening {
-  const turnAway = (why: string, note: string): Screening =>
-    addressed ? { kind: "refuse", why, note, quietMs: HOUR } : { kind: "ignore" };
+  const { member, to, text, exposed, sentBefore } = arrival;
+  const { place, joinedAt, quiet } = thread;
 
-  if (!addressed && !joined) return { kind: "ignore" };
-  if (!isStaff(member, access)) {
-    return turnAway(
-      "staff",
-      `I only work for the support team. An administrator can add ${member.id} to access.staff.`,
-    );
-  }
-  if (!worksIn(place, access)) {
-    return turnAway(
-      "channel",
-      `I don't work here. An administrator can add ${place.platform}:${place.channel} to access.channels.`,
-    );
-  }
+  const objection = objectionTo(member, place, exposed, access);
+  if (objection?.why === "staff" && !callsTheBot(arrival)) return { kind: "ignore" };
+  if (objection) return { kind: "refuse", ...objection, quietMs: HOUR };
+
+  const control = joinedAt ? controlIn(text) : undefined;
+  if (control) return { kind: "control", control };
+  if (to !== "bot" && quiet === "muted") return { kind: "ignore" };
+  if (to === "another" || (to !== "bot" && quiet === "handed_off")) return { kind: "overhear" };
+
   const most = limits.messages_per_user_per_minute;
   if (sentBefore < most) return { kind: "admit" };
   const note =

@@ -1,61 +1,102 @@
 // One turn: ask the model, answer its calls, and ask again, until it has only words left.
+import type { Answer } from "../chat/outgoing.js";
 import { updateThread } from "../chat/threads.js";
-import type { Reply } from "../model/model.js";
-import { type Parcel, send } from "../outbox/send.js";
+import type { FailureCause, Reply } from "../model/model.js";
+import { send } from "../outbox/send.js";
 import { answerCalls } from "./calls.js";
 import type { Conversation } from "./conversation.js";
 import { type Entry, nextStep } from "./entries.js";
-import { CUTOFF_NOTICES, EMPTY_NOTICE, FAILURE_NOTICES } from "./notices.js";
+import { CHECK_CARDS, CUTOFF_NOTICES, EMPTY_NOTICE, FAILURE_NOTICES, NO_FOLLOW_UP_NOTICE } from "./notices.js";
+import { StoppedError } from "./stops.js";
 import { usage } from "./tables.js";
 
 /** A person has spoken since the model last did. A card's outcome needs no answer: the card itself tells it. */
 function answerOwed(entries: readonly Entry[]): boolean {
   const last = entries.findLast(
     (entry) =>
-      entry.kind === "message" ||
-      entry.kind === "failure" ||
-      (entry.kind === "response" && (entry.text || entry.calls.length === 0)),
+      entry.kind === "message" || entry.kind === "failure" || (entry.kind === "response" && entry.calls.length === 0),
   );
   return last?.kind === "message";
 }
 
-function parcelsFor(conversation: Conversation, { response, cutoff }: Reply & { kind: "response" }): Parcel[] {
-  const parcels: Parcel[] = conversation.platform
-    .split(response.text)
-    .map((markdown) => ({ kind: "answer", markdown }));
-  const silent = parcels.length === 0 && response.calls.length === 0 && answerOwed(conversation.recent);
+/** The model has said something, beside its calls, since a person last did. */
+function hasSpoken(entries: readonly Entry[]): boolean {
+  return (
+    entries.findLast((entry) => entry.kind === "message" || (entry.kind === "response" && entry.text))?.kind ===
+    "response"
+  );
+}
+
+async function recordFailure(conversation: Conversation, cause: FailureCause): Promise<void> {
+  const { live, thread } = conversation;
+  const notice = answerOwed(conversation.recent)
+    ? FAILURE_NOTICES[cause] + (thread.carded ? CHECK_CARDS : "")
+    : NO_FOLLOW_UP_NOTICE;
+  await live.pause();
+  await conversation.checkpoint(async (step, append) => {
+    await append({ kind: "failure", cause });
+    await live.handOver(step, []);
+    await send(step, thread.place, { kind: "notice", phrase: [notice] });
+  });
+}
+
+async function recordResponse(conversation: Conversation, reply: Reply & { kind: "response" }): Promise<void> {
+  const { live, thread, platform, services } = conversation;
+  const { response, cutoff } = reply;
+  const parts = platform.split(response.text);
+  const last = response.calls.length === 0;
+  const silent = last && parts.length === 0 && answerOwed(conversation.recent) && !hasSpoken(conversation.recent);
   const notice = cutoff ? CUTOFF_NOTICES[cutoff] : silent && EMPTY_NOTICE;
-  return notice ? [...parcels, { kind: "notice", phrase: [notice] }] : parcels;
+  // A response that only makes calls leaves the draft open, to show their progress.
+  const speaks = last || parts.length > 0;
+  if (speaks) await live.pause();
+  else live.takeBack();
+
+  await conversation.checkpoint(async (step, append) => {
+    const id = await append(response);
+    if (last) await updateThread(step.tx, thread.key, { anchor: id });
+    await step.tx.insert(usage).values({ threadKey: thread.key, person: thread.requesters.at(-1), ...reply.usage });
+    const answer = parts.map(
+      (markdown, i): Answer => ({
+        kind: "answer",
+        markdown,
+        answerId: last && i === parts.length - 1 ? id : undefined,
+      }),
+    );
+    if (speaks) await live.handOver(step, answer);
+    if (notice) await send(step, thread.place, { kind: "notice", phrase: [notice] });
+  });
+  services.log.info({ ...reply.usage, calls: response.calls.length }, "model responded");
 }
 
 async function ask(conversation: Conversation, rounds: number): Promise<void> {
-  const { services, lease, thread } = conversation;
+  const { services, signal, live } = conversation;
   const reply = await services.model.respond({
     recent: conversation.recent,
     history: () => conversation.history(),
     mayCallTools: rounds < services.config.model.max_rounds,
-    signal: lease.signal,
+    signal,
+    onText: (delta) => live.write(delta),
+    onRetry: () => live.takeBack(),
   });
-  if (reply.kind === "failure") {
-    return conversation.checkpoint(async (step, append) => {
-      await append({ kind: "failure", cause: reply.cause });
-      await send(step, thread.place, { kind: "notice", phrase: [FAILURE_NOTICES[reply.cause]] });
-    });
-  }
-  const parcels = parcelsFor(conversation, reply);
-  await conversation.checkpoint(async (step, append) => {
-    const anchor = await append(reply.response);
-    if (reply.response.calls.length === 0) await updateThread(step.tx, thread.key, { anchor });
-    await step.tx.insert(usage).values({ threadKey: thread.key, person: thread.requesters.at(-1), ...reply.usage });
-    await send(step, thread.place, ...parcels);
-  });
-  services.log.info({ ...reply.usage, calls: reply.response.calls.length }, "model responded");
+  return reply.kind === "failure" ? recordFailure(conversation, reply.cause) : recordResponse(conversation, reply);
 }
 
-/** Takes the turn from wherever its transcript stands to its end. */
-export async function runTurn(conversation: Conversation): Promise<void> {
-  for (let next = nextStep(conversation.recent); next.kind !== "rest"; next = nextStep(conversation.recent)) {
-    if (next.kind === "ask") await ask(conversation, next.rounds);
-    else await answerCalls(conversation, next.calls, conversation.idAt(next.after));
+/** Takes the turn from wherever its transcript stands to its end. Gives false if it was stopped before that. */
+export async function runTurn(conversation: Conversation): Promise<boolean> {
+  const { live, signal, thread } = conversation;
+  try {
+    for (let next = nextStep(conversation.recent); next.kind !== "rest"; next = nextStep(conversation.recent)) {
+      signal.throwIfAborted();
+      live.run(thread.requesters.at(-1) ?? "");
+      if (next.kind === "ask") await ask(conversation, next.rounds);
+      else await answerCalls(conversation, next.calls, conversation.idAt(next.after));
+    }
+    return true;
+  } catch (error) {
+    await live.pause();
+    if (!(error instanceof StoppedError)) throw error;
+    await conversation.checkpoint((step) => live.handOver(step, live.shown));
+    return false;
   }
 }

@@ -1,7 +1,7 @@
 import { setAsideUnread } from "../chat/inbox.js";
 import { failureOf } from "../chat/platform.js";
 import { loadThread, markIdle, type Thread, updateThread } from "../chat/threads.js";
-import { fromNow } from "../db/database.js";
+import { fromNow, NOW } from "../db/database.js";
 import { backoff, SECOND } from "../lib/time.js";
 import { send } from "../outbox/send.js";
 import { commit } from "../queue/commit.js";
@@ -11,7 +11,8 @@ import type { Services } from "../services.js";
 import { admitUnread } from "./admit.js";
 import { Conversation } from "./conversation.js";
 import { type Entry, nextStep } from "./entries.js";
-import { FAILURE_NOTICES } from "./notices.js";
+import { CHECK_CARDS, FAILURE_NOTICES } from "./notices.js";
+import { stopRequested } from "./stops.js";
 import { transcript } from "./tables.js";
 import { runTurn } from "./turn.js";
 
@@ -28,16 +29,20 @@ async function recordFailure(services: Services, lease: Lease, thread: Thread, e
     hopeless ? "a turn was set aside" : "a turn failed and will be tried again",
   );
   await commit(services, [lease], async (step) => {
+    // A thread that is given up is still looked at once more, to clear away any draft.
     await updateThread(
       step.tx,
       thread.key,
-      hopeless ? { failures: 0, dueAt: null } : { failures, dueAt: fromNow(wait) },
+      hopeless ? { failures: 0, dueAt: thread.onShow ? NOW : null } : { failures, dueAt: fromNow(wait) },
     );
     if (!hopeless) return;
     const entry: Entry = { kind: "failure", cause: "fault" };
     await step.tx.insert(transcript).values({ threadKey: thread.key, entry });
     await setAsideUnread(step.tx, thread.key);
-    await send(step, thread.place, { kind: "notice", phrase: [FAILURE_NOTICES.fault] });
+    await send(step, thread.place, {
+      kind: "notice",
+      phrase: [FAILURE_NOTICES.fault + (thread.carded ? CHECK_CARDS : "")],
+    });
   });
 }
 
@@ -49,10 +54,16 @@ async function takeTurn(services: Services, lease: Lease, key: string): Promise<
   if (!thread?.dueAt) return { kind: "left" };
   try {
     const conversation = await Conversation.open(services, lease, thread);
-    const interrupted = nextStep(conversation.recent).kind !== "rest";
-    if (!interrupted) await admitUnread(conversation);
-    await runTurn(conversation);
-    return interrupted ? { kind: "again" } : { kind: "done", thread };
+    const { live, platform } = conversation;
+    await live.clearLeftovers();
+    const resuming = nextStep(conversation.recent).kind !== "rest" && !(await stopRequested(services, platform, key));
+    const admittedAll = !resuming && (await admitUnread(conversation));
+    const onStop = async (): Promise<void> => {
+      if (await stopRequested(services, platform, key)) conversation.stop();
+    };
+    const finished = await services.stops.during(key, onStop, () => runTurn(conversation));
+    if (finished) await live.rest();
+    return admittedAll && finished ? { kind: "done", thread } : { kind: "again" };
   } catch (error) {
     if (error instanceof LeaseLostError) throw error;
     await recordFailure(services, lease, thread, error);

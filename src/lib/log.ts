@@ -21,7 +21,8 @@ export function withoutIds<T>(work: () => T): T {
   return ids.run({}, work);
 }
 
-const TOKENS = /\b(?:xox[a-z]|xapp|sk)-[\w*-]{8,}|(?<=[?&]ticket=)[\w-]+/g;
+const TOKENS =
+  /\b(?:xox[a-z]|xapp|sk)-[\w*-]{8,}|(?<=[?&]ticket=|\/(?:webhooks|interactions)\/\d+\/|hooks\.slack\.com\/)[\w/-]+/g;
 
 function redact(text: string, secrets: readonly string[]): string {
   // Hiding a very short secret would garble ordinary words, and so give it away.

@@ -25,6 +25,16 @@ function encodingOf(bytes: Buffer): string {
   return isUtf8(bytes) ? "utf-8" : "windows-1252";
 }
 
+/** Western text has few accented letters in a row, and none that happen to be UTF-8. Other code pages cannot be told apart. */
+function firstLineInDoubt(bytes: Buffer): number | undefined {
+  const lines = bytes.toString("latin1").split("\n");
+  const isMixed = lines.some((line) => /[\xc2-\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}/.test(line));
+  const index = lines.findIndex((line) =>
+    isMixed ? !isUtf8(Buffer.from(line, "latin1")) : /[\x80-\xff]{4}/.test(line),
+  );
+  return index < 0 ? undefined : index + 1;
+}
+
 /**
  * Reads a file as people save it: with or without a byte-order mark, in UTF-8, UTF-16 or Windows-1252, with any line
  * endings. Nothing in a file names its code page, so that guess is reported through `warn`.
@@ -38,6 +48,11 @@ export function readText(path: string, warn: (message: string) => void): string 
   }
   const encoding = encodingOf(bytes);
   if (encoding === "windows-1252") {
+    const line = firstLineInDoubt(bytes);
+    if (line)
+      throw new UserError(
+        `${path}:${line}: The letters here are neither UTF-8 nor Western European. Save the file as UTF-8.`,
+      );
     warn(`${path} is not UTF-8, and was read as Windows-1252. If its letters come out wrong, save it as UTF-8.`);
   }
   return iconv

@@ -42,6 +42,15 @@ function toItems(
     unanswered.clear();
     if (entry.kind === "message")
       items.push(fromUser({ staff_message: { from: entry.name, at: entry.sentAt } }, entry.text));
+    if (entry.kind === "overheard") {
+      items.push(
+        fromUser(
+          { [entry.staff ? "overheard_staff_message" : "quoted_material"]: { from: entry.name, at: entry.sentAt } },
+          entry.text,
+        ),
+      );
+    }
+    if (entry.kind === "failure" && entry.cause === "stopped") items.push(fromUser({ stopped_by_staff: true }));
     if (entry.kind === "outcome") items.push(fromUser({ approval_outcome: { ...entry.outcome, at: entry.sentAt } }));
     if (entry.kind === "response") {
       items.push(...said(entry, index));

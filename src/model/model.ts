@@ -8,6 +8,10 @@ export interface ModelRequest {
   history(): Promise<readonly Entry[]>;
   mayCallTools: boolean;
   signal: AbortSignal;
+  /** The answer, as it is written. */
+  onText(delta: string): void;
+  /** What `onText` has been given is void, and the answer starts again. */
+  onRetry(): void;
 }
 
 interface Usage {

@@ -67,14 +67,16 @@ export function createOpenAiModel({ connection, config, instructions, tools, log
 
   async function callWithRetries(
     params: ResponseCreateParamsBase,
-    signal: AbortSignal,
+    request: ModelRequest,
   ): Promise<Finished | FailureCause> {
+    const { signal, onRetry } = request;
     for (let attempt = 1; ; attempt++) {
       try {
-        // A model that is slow rather than stuck is given longer each time.
-        return await streamResponse(client, params, config.idle_timeout * attempt, signal);
+        // A model that is slow rather than stuck is given twice as long from the second try.
+        return await streamResponse(client, params, config.idle_timeout * Math.min(attempt, 2), request);
       } catch (err) {
         signal.throwIfAborted();
+        onRetry();
         const { cause, waitMs = 0, summary } = diagnose(err);
         const again = cause === "unavailable" && attempt <= config.retries && waitMs <= LONGEST_WAIT;
         log[again || cause === "rejected" ? "warn" : "error"]({ cause, summary, attempt }, "a model call failed");
@@ -88,11 +90,11 @@ export function createOpenAiModel({ connection, config, instructions, tools, log
 
   return {
     async respond(request): Promise<Reply> {
-      const { mayCallTools, signal } = request;
+      const { mayCallTools } = request;
       for await (const { afresh = false, ...form } of formsOf(request)) {
         const result = await callWithRetries(
           { ...constant, ...form, ...(!mayCallTools && { tool_choice: "none" }) },
-          signal,
+          request,
         );
         if (result === "rejected") continue;
         if (typeof result === "string") return { kind: "failure", cause: result };

@@ -1,6 +1,7 @@
 import { APIError, type OpenAI } from "openai";
 import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
 import { SECOND, TimeoutError } from "../lib/time.js";
+import type { ModelRequest } from "./model.js";
 import { type Finished, finishedSchema } from "./output.js";
 
 /**
@@ -11,7 +12,7 @@ export async function streamResponse(
   client: OpenAI,
   params: ResponseCreateParamsBase,
   idleMs: number,
-  signal: AbortSignal,
+  { signal, onText }: Pick<ModelRequest, "signal" | "onText">,
 ): Promise<Finished> {
   signal.throwIfAborted();
   const request = new AbortController();
@@ -23,8 +24,20 @@ export async function streamResponse(
   signal.addEventListener("abort", follow);
   try {
     const done = new Map<number, unknown>();
+    const commentary = new Set<number>();
+    let writing: number | undefined;
     for await (const event of await client.responses.create({ ...params, stream: true }, { signal: request.signal })) {
       watchdog.refresh();
+      if (
+        event.type === "response.output_item.added" &&
+        event.item.type === "message" &&
+        event.item.phase === "commentary"
+      )
+        commentary.add(event.output_index);
+      if (event.type === "response.output_text.delta" && !commentary.has(event.output_index)) {
+        onText(writing === undefined || writing === event.output_index ? event.delta : `\n\n${event.delta}`);
+        writing = event.output_index;
+      }
       if (event.type === "response.output_item.done") done.set(event.output_index, event.item);
       if (event.type === "response.failed")
         throw new APIError(undefined, event.response.error ?? {}, "the response failed", undefined);

@@ -1,9 +1,7 @@
 import { and, eq, isNull, sql } from "drizzle-orm";
-import { drawCard } from "../approvals/card.js";
-import { cardMessagesAt, loadApproval, recordCardMessage } from "../approvals/records.js";
+import { expireUnseen } from "../approvals/records.js";
 import { type Place, placeSchema } from "../chat/events.js";
-import type { Card, Outgoing } from "../chat/outgoing.js";
-import { type ChatPlatform, failureOf, platformOf } from "../chat/platform.js";
+import { failureOf, platformOf } from "../chat/platform.js";
 import { type Db, fromNow, NOW } from "../db/database.js";
 import { rootCause } from "../lib/errors.js";
 import { withIds } from "../lib/log.js";
@@ -15,6 +13,7 @@ import { type Lease, LeaseLostError } from "../queue/leases.js";
 import type { Services } from "../services.js";
 import { type Parcel, parcelSchema, send } from "./send.js";
 import { outbox } from "./tables.js";
+import { transmit } from "./transmit.js";
 
 type Row = Omit<typeof outbox.$inferSelect, "place" | "parcel"> & { place: Place; parcel: Parcel };
 
@@ -35,48 +34,15 @@ async function headOf(db: Db, line: string): Promise<Row | undefined> {
   return { ...head.row, place: placeSchema.parse(head.row.place), parcel: parcelSchema.parse(head.row.parcel) };
 }
 
-async function cardFor({ db, config }: Services, approvalId: string): Promise<Card> {
-  return drawCard(await loadApproval(db, approvalId), config.access);
-}
-
-async function findEarlier({ log }: Services, platform: ChatPlatform, row: Row): Promise<string | undefined> {
-  try {
-    return await platform.findPost(row.place, row.key, row.createdAt);
-  } catch (err) {
-    if (failureOf(err).kind !== "refused") throw err;
-    log.warn({ err }, "cannot read the thread back, so a message that may have arrived is being sent again");
-    return undefined;
+/** What is said when a parcel cannot be sent, so that it does not fail in silence. */
+function apologyFor(parcel: Parcel, cause: string): Parcel | undefined {
+  if (parcel.kind === "question") {
+    const { person, replyTo } = parcel;
+    return { kind: "whisper", person, replyTo, phrase: [`I could not post your question there (${cause}).`] };
   }
-}
-
-/** Posts once: the thread is read back first if, and only if, an earlier attempt's result is unknown. */
-async function post(services: Services, lease: Lease, row: Row, message: Outgoing): Promise<string> {
-  const platform = platformOf(services.platforms, row.place);
-  const earlier = row.uncertain ? await findEarlier(services, platform, row) : undefined;
-  if (earlier) return earlier;
-  await commit(services, [lease], ({ tx }) => tx.update(outbox).set({ uncertain: true }).where(eq(outbox.id, row.id)));
-  return platform.post(row.place, message, row.key);
-}
-
-async function transmit(services: Services, lease: Lease, row: Row): Promise<void> {
-  const { db, platforms } = services;
-  const { place, parcel } = row;
-  switch (parcel.kind) {
-    case "answer":
-    case "notice":
-      await post(services, lease, row, parcel);
-      return;
-    case "whisper":
-      return platformOf(platforms, place).whisper(place, parcel);
-    case "card": {
-      const card = await cardFor(services, parcel.approvalId);
-      return recordCardMessage(db, parcel.approvalId, place, await post(services, lease, row, { kind: "card", card }));
-    }
-    case "card_edit":
-      for (const messageId of await cardMessagesAt(db, parcel.approvalId, place)) {
-        await platformOf(platforms, place).editCard(place, messageId, await cardFor(services, parcel.approvalId));
-      }
-  }
+  if (parcel.kind !== "answer" && parcel.kind !== "card") return undefined;
+  const what = parcel.kind === "card" ? "an approval card" : "part of my answer";
+  return { kind: "notice", phrase: [`I could not post ${what} here (${cause}).`] };
 }
 
 async function recordFailure(services: Services, lease: Lease, row: Row, err: unknown): Promise<void> {
@@ -90,15 +56,15 @@ async function recordFailure(services: Services, lease: Lease, row: Row, err: un
     (failure.kind === "uncertain" && failures > 10 && Date.now() - row.createdAt.getTime() > KEEP_TRYING);
   const wait = failure.kind === "rate_limited" ? failure.waitMs : backoff(failures, SECOND, MINUTE);
   // A refusal or a 429 says that this attempt did not land, and nothing about an earlier one.
-  const uncertain = failure.kind === "uncertain" ? undefined : row.uncertain;
+  const unsureSince = failure.kind === "uncertain" ? undefined : row.unsureSince;
   await commit(services, [lease], async (step) => {
     await step.tx
       .update(outbox)
-      .set({ failures, lastError, uncertain, dueAt: fromNow(wait), setAsideAt: hopeless ? NOW : null })
+      .set({ failures, lastError, unsureSince, dueAt: fromNow(wait), setAsideAt: hopeless ? NOW : null })
       .where(eq(outbox.id, row.id));
-    if (!hopeless || (kind !== "answer" && kind !== "card")) return;
-    const what = kind === "card" ? "an approval card" : "part of my answer";
-    await send(step, row.place, { kind: "notice", phrase: [`I could not post ${what} here (${lastError}).`] });
+    const apology = hopeless && apologyFor(row.parcel, lastError);
+    if (hopeless && row.parcel.kind === "card") await expireUnseen(step.tx, row.parcel.approvalId, row.place);
+    if (apology) await send(step, row.place, apology);
   });
   if (hopeless) services.log.error({ err, kind }, "a message could not be sent and was set aside");
   else services.log.warn({ err, kind, wait }, "a message could not be sent yet");
@@ -106,7 +72,19 @@ async function recordFailure(services: Services, lease: Lease, row: Row, err: un
 
 async function deliverRow(services: Services, lease: Lease, row: Row): Promise<void> {
   try {
-    await transmit(services, lease, row);
+    const { place, key, unsureSince, parcel } = row;
+    const announce = async (): Promise<void> => {
+      await commit(services, [lease], ({ tx }) =>
+        tx
+          .update(outbox)
+          .set({ unsureSince: unsureSince ?? NOW })
+          .where(eq(outbox.id, row.id)),
+      );
+    };
+    await transmit(
+      { services, platform: platformOf(services.platforms, place), place, key, unsureSince, announce },
+      parcel,
+    );
   } catch (error) {
     if (error instanceof LeaseLostError) throw error;
     return recordFailure(services, lease, row, error);

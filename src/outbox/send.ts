@@ -1,16 +1,28 @@
-import { lt, sql } from "drizzle-orm";
+import { and, eq, isNull, lt, sql } from "drizzle-orm";
 import { z } from "zod";
-import { type Place, threadKey } from "../chat/events.js";
-import { phraseSchema, whisperSchema } from "../chat/outgoing.js";
+import { ACTIVITIES, draftSchema } from "../chat/drafts.js";
+import { type Place, placeSchema, quoteSchema, threadKey } from "../chat/events.js";
+import { answerSchema, phraseSchema, whisperSchema } from "../chat/outgoing.js";
 import { type Db, fromNow, NOW } from "../db/database.js";
 import type { Step } from "../queue/commit.js";
 import { hushed, outbox } from "./tables.js";
 
 export const parcelSchema = z.discriminatedUnion("kind", [
-  z.object({ kind: z.literal("answer"), markdown: z.string() }),
-  z.object({ kind: z.literal("notice"), phrase: phraseSchema }),
+  answerSchema.extend({ draft: draftSchema.optional() }),
+  z.object({ kind: z.literal("discard"), drafts: z.array(draftSchema), straysSince: z.number().optional() }),
+  z.object({ kind: z.literal("signal"), activity: z.enum(ACTIVITIES) }),
+  z.object({ kind: z.literal("notice"), phrase: phraseSchema, linkTo: placeSchema.optional() }),
+  z.object({
+    kind: z.literal("question"),
+    person: z.string(),
+    text: z.string(),
+    quote: quoteSchema.optional(),
+    replyTo: z.string().optional(),
+    direct: z.boolean().optional(),
+  }),
   whisperSchema.extend({ kind: z.literal("whisper") }),
-  // A card is drawn when it is sent, from the approval as it then stands.
+  // Cards and pages are drawn when they are sent, from the approvals as they then stand.
+  z.object({ kind: z.literal("home"), person: z.string() }),
   z.object({ kind: z.literal("card"), approvalId: z.string() }),
   z.object({ kind: z.literal("card_edit"), approvalId: z.string() }),
 ]);
@@ -19,9 +31,15 @@ export type Parcel = z.infer<typeof parcelSchema>;
 /** Queues messages for a place, to go out in order once the step has committed. */
 export async function send({ tx, lane, wake }: Step, place: Place, ...parcels: Parcel[]): Promise<void> {
   if (parcels.length === 0) return;
-  const line = threadKey(place);
-  await tx.insert(outbox).values(parcels.map((parcel) => ({ lane, line, place, parcel, dueAt: NOW })));
-  wake({ kind: "delivery", id: line });
+  // A private note has no place in the order of the thread, and must not wait behind a post that is rate-limited.
+  const lineOf = (parcel: Parcel): string =>
+    parcel.kind === "whisper" ? `${threadKey(place)}:private` : threadKey(place);
+  await tx.insert(outbox).values(parcels.map((parcel) => ({ lane, line: lineOf(parcel), place, parcel, dueAt: NOW })));
+  for (const id of new Set(parcels.map(lineOf))) wake({ kind: "delivery", id });
+}
+
+export async function isLineBusy(db: Db, place: Place): Promise<boolean> {
+  return (await db.$count(outbox, and(eq(outbox.line, threadKey(place)), isNull(outbox.setAsideAt)))) > 0;
 }
 
 /** True if `note` has not been given in the last `quietMs`. It then counts as given. */

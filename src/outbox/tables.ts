@@ -1,4 +1,4 @@
-import { bigserial, boolean, index, integer, json, pgTable, text, uuid } from "drizzle-orm/pg-core";
+import { bigserial, index, integer, json, pgTable, text, uuid } from "drizzle-orm/pg-core";
 import { instant } from "../db/database.js";
 
 /** What is still to be sent. A row is deleted once the platform has it. */
@@ -14,8 +14,8 @@ export const outbox = pgTable(
     place: json().notNull(),
     parcel: json().notNull(),
     failures: integer().notNull().default(0),
-    /** An attempt began, and its result is not known. */
-    uncertain: boolean().notNull().default(false),
+    /** When the first attempt began whose result is not known. */
+    unsureSince: instant(),
     dueAt: instant().notNull(),
     createdAt: instant().notNull().defaultNow(),
     setAsideAt: instant(),

@@ -1,6 +1,6 @@
-/** A job only says where to look: a thread's key, an approval's id or an outbox line. Running one twice is harmless. */
+/** A job only says where to look: a thread's key, an approval's or a command's id, or an outbox line. Running one twice is harmless. */
 export interface Job {
-  kind: "turn" | "approval" | "delivery";
+  kind: "turn" | "approval" | "command" | "delivery";
   id: string;
 }
 

@@ -2,6 +2,7 @@ import { and, eq, gt, isNull, lte, notExists, type SQL, sql } from "drizzle-orm"
 import { unionAll } from "drizzle-orm/pg-core";
 import { approvals, clicks } from "../approvals/tables.js";
 import { threads } from "../chat/tables.js";
+import { commands } from "../commands/tables.js";
 import { type Db, only } from "../db/database.js";
 import { outbox } from "../outbox/tables.js";
 import type { Job } from "./job.js";
@@ -29,6 +30,10 @@ export async function dueJobs(db: Db, lane: string): Promise<Job[]> {
       .from(approvals)
       .where(and(eq(approvals.lane, lane), lte(approvals.dueAt, now))),
     db
+      .select({ kind: kind("command"), id: commands.id, at: commands.dueAt })
+      .from(commands)
+      .where(and(eq(commands.lane, lane), lte(commands.dueAt, now))),
+    db
       .select({ kind: kind("approval"), id: clicks.approvalId, at: clicks.dueAt })
       .from(clicks)
       .where(and(eq(clicks.lane, lane), lte(clicks.dueAt, now))),
@@ -53,6 +58,7 @@ export async function dueJobs(db: Db, lane: string): Promise<Job[]> {
 export async function hasUnfinishedWork(db: Db, lane: string): Promise<boolean> {
   const any = sql<boolean>`
     exists (select from ${threads} where lane = ${lane} and due_at is not null)
+    or exists (select from ${commands} where lane = ${lane} and due_at is not null)
     or exists (select from ${clicks} where lane = ${lane} and due_at is not null)
     or exists (select from ${approvals} where lane = ${lane} and due_at is not null and (state <> 'pending' or due_at <= now()))
     or exists (select from ${outbox} where lane = ${lane} and set_aside_at is null)`;

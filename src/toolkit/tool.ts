@@ -19,6 +19,8 @@ export interface ToolContext {
   signal: AbortSignal;
   /** Records whose data the call touched, for the audit trail. */
   touch(subject: { customerId?: string; orderId?: string }): void;
+  /** Passes the thread to people once the call has succeeded. It is there only where a call has a thread. */
+  handOff?(summary: string): void;
 }
 
 interface Described<Args> {
@@ -27,6 +29,8 @@ interface Described<Args> {
   description: string;
   /** A flat object. What may be left out is `.nullish()`. */
   parameters: z.ZodType<Args>;
+  /** What the thread is shown meanwhile, such as "Looking up order #W1". */
+  progress?(args: Args): string;
 }
 
 /** Runs at once. A `write` is internal, such as a ticket: it never moves money, changes an order or reaches a customer. */

@@ -1,4 +1,6 @@
+import { eq } from "drizzle-orm";
 import { describe, expect, test } from "vitest";
+import { approvals } from "../../src/approvals/tables.js";
 import { call, calls, say } from "../fakes/openai.js";
 import { bigOrders } from "../support/shop.js";
 import { gate, until } from "../support/wait.js";
@@ -146,7 +148,7 @@ describe("thresholds", () => {
     await w.click(w.lead, large.first);
     await w.click(w.agent, small.first);
     expect(await w.refunds(id)).toEqual([200]);
-    expect(small.cards()[0].text).toContain("Needs approval from");
+    expect(small.cards()[0].text).toMatch(/Needs approval from[\s\S]*counts 200.00 USD already moved/);
   });
 
   test("one person's daily total holds over all orders, even for clicks made at once", async () => {
@@ -248,6 +250,16 @@ describe("several cards on one order", () => {
   });
 });
 
+test("a card that was left open in a terminal does not stand in for the bot's, and stops counting when it expires", async () => {
+  const id = freshOrder();
+  const { value } = (await w.refund(id, 90)).first.buttons.Approve;
+  await w.db
+    .update(approvals)
+    .set({ lane: "terminal", expiresAt: new Date(0) })
+    .where(eq(approvals.id, value));
+  expect((await w.refund(id, 90)).first.text).toContain("Can be confirmed by");
+});
+
 test("a click on a card of which there is no record is answered", async () => {
   const { first: card } = await w.refund(freshOrder(), 150);
   await w.click(w.lead, { ...card, buttons: { Approve: { ...card.buttons.Approve, value: "ap_unheard" } } });
@@ -256,7 +268,7 @@ test("a click on a card of which there is no record is answered", async () => {
 
 test("the log names threads and approvals, and holds no message text or secret", () => {
   expect(w.logs.find(({ msg }) => msg === "action settled")).toMatchObject({
-    thread: expect.stringMatching(/^slack:C1:/),
+    thread: expect.stringMatching(/^slack:C\d+:/),
     approval: expect.stringMatching(/^ap_/),
   });
   expect(w.logs.filter(({ msg, thread }) => !thread && msg !== "ready")).toEqual([]);

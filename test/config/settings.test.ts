@@ -111,6 +111,10 @@ test("instructions are given in place or in a file", () => {
   expect(() => yaml("\ninstructions: ./gone.md")).toThrow(/:2: instructions: Cannot read .*gone.md/);
 });
 
+test("a missing instructions file is reported along with other problems", () => {
+  expect(problems({ "countersign.yaml": "instructions: gone.md\nmodle: {}" })).toHaveLength(2);
+});
+
 test("a configuration file that was named but is missing is an error", () => {
   expect(problems({}, { COUNTERSIGN_CONFIG: "other.yaml" })).toEqual([expect.stringContaining("no such file")]);
 });

@@ -1,4 +1,5 @@
 // The Responses API on loopback. It plays scripts, and refuses what the real service refuses.
+import { gate } from "../support/wait.js";
 import { loopback, objectsIn, sendJson } from "./server.js";
 
 const API_KEY = "sk-test-0123456789abcdef";
@@ -9,6 +10,15 @@ export const say = (text, more = {}) => ({ text, ...more });
 export const call = (name, args) => ({ calls: [[name, args]] });
 export const calls = (...all) => ({ calls: all });
 export const httpError = (status, error = {}, headers = {}) => ({ status, error, headers });
+
+/** An answer whose first part comes at once, and each later one when the test calls `next`. */
+export function inParts(...deltas) {
+  const gates = deltas.map(gate);
+  let sent = 0;
+  const next = () => gates[sent++].open();
+  next();
+  return say(deltas.join(""), { deltas, next, pace: (i) => gates[i] });
+}
 
 function objection(body, items, stored) {
   for (const tool of body.tools ?? []) {

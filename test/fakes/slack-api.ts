@@ -4,13 +4,38 @@ import { objectsIn } from "./server.js";
 export const TEAM = "T1";
 export const BOT = { user: "UBOT", bot_id: "B1" };
 
+/** Calls a minute, and the scopes that a bot needs to use the method in channels, private channels and direct messages. */
+export const METHODS = {
+  "auth.test": [1000],
+  "apps.connections.open": [1000],
+  "users.info": [100, "users:read"],
+  "usergroups.users.list": [20, "usergroups:read"],
+  "conversations.info": [50, "channels:read", "groups:read"],
+  "conversations.open": [50, "im:write"],
+  "conversations.replies": [50, "channels:history", "groups:history", "im:history"],
+  "conversations.history": [50, "channels:history", "groups:history", "im:history"],
+  "chat.postMessage": [300, "chat:write"],
+  "chat.postEphemeral": [100, "chat:write"],
+  "chat.update": [50, "chat:write"],
+  "chat.delete": [50, "chat:write"],
+  "chat.getPermalink": [100],
+  "chat.startStream": [20, "chat:write"],
+  "chat.appendStream": [100, "chat:write"],
+  "chat.stopStream": [20, "chat:write"],
+  "agents.sessions.setStatus": [50, "assistant:write"],
+  "views.open": [100],
+  "views.publish": [100],
+};
+
 const LONGEST = { header: 150, section: 3000 };
 
-function blocksError(blocks = []) {
+function blocksError(blocks = [], most = 50) {
   const markdown = blocks.filter(({ type }) => type === "markdown").reduce((total, { text }) => total + text.length, 0);
   if (markdown > 12_000) return "msg_blocks_too_long";
+  const ids = blocks.flatMap(({ block_id }) => block_id ?? []);
   const invalid =
-    blocks.length > 50 ||
+    blocks.length > most ||
+    new Set(ids).size < ids.length ||
     blocks.some(
       ({ type, text, fields = [] }) =>
         text?.text?.length > LONGEST[type] || fields.length > 10 || fields.some((field) => field.text.length > 2000),
@@ -22,10 +47,49 @@ function blocksError(blocks = []) {
   return invalid ? "invalid_blocks" : undefined;
 }
 
-/** `workspace` holds `messages`, `privateNotes`, `users`, `groups`, `stamp()` and `socketUrl`. */
 export function slackMethods(workspace) {
   const { messages, privateNotes, users, groups, stamp } = workspace;
   const find = ({ channel, ts }) => messages.find((message) => message.channel === channel && message.ts === ts);
+
+  function post(fields) {
+    messages.push({ ...fields, ...BOT, type: "message", ts: stamp() });
+    return { channel: fields.channel, ts: messages.at(-1).ts };
+  }
+
+  function append(message, { chunks = [], markdown_text }) {
+    if (markdown_text) return "streaming_mode_mismatch";
+    if (message?.stoppedByUser) return "stopped_by_user";
+    if (!message?.live) return "message_not_in_streaming_state";
+    const stream = message.stream + chunks.map(({ text = "" }) => text).join("");
+    const tasks = {
+      ...message.tasks,
+      ...Object.fromEntries(chunks.filter(({ type }) => type === "task_update").map((task) => [task.id, task])),
+    };
+    if (
+      stream.length +
+        Object.values(tasks)
+          .map(({ title }) => title)
+          .join("").length >
+      12_000
+    )
+      return "msg_too_long";
+    return { ts: Object.assign(message, { stream, tasks }).ts };
+  }
+
+  /** Slack may give fewer than were asked for, and this always does. */
+  function page(all, { cursor = 0, include_all_metadata }) {
+    const next = Number(cursor) + 3;
+    const shown = all.slice(Number(cursor), next).map(({ channel: _, metadata, stream, ...message }) => ({
+      ...message,
+      text: stream ?? message.text,
+      metadata: metadata && (include_all_metadata === "true" ? metadata : { event_type: metadata.event_type }),
+    }));
+    return {
+      messages: shown,
+      has_more: next < all.length,
+      response_metadata: { next_cursor: next < all.length ? String(next) : "" },
+    };
+  }
 
   return {
     "auth.test": () => ({ user_id: BOT.user, bot_id: BOT.bot_id, team_id: TEAM }),
@@ -33,36 +97,54 @@ export function slackMethods(workspace) {
     "users.info": ({ user }) =>
       users[user] ? { user: { id: user, team_id: TEAM, name: user.toLowerCase(), ...users[user] } } : "user_not_found",
     "usergroups.users.list": ({ usergroup }) => (groups[usergroup] ? { users: groups[usergroup] } : "no_such_subteam"),
-    "chat.postMessage"(args) {
-      if (!args.text && !args.blocks) return "no_text";
-      const error = blocksError(args.blocks);
-      if (error) return error;
-      const message = { ...args, ...BOT, type: "message", ts: stamp() };
-      messages.push(message);
-      return { channel: args.channel, ts: message.ts };
-    },
-    "chat.update"(args) {
-      const message = find(args);
-      if (!message) return "message_not_found";
-      if (args.text?.length > 4000) return "msg_too_long";
-      return blocksError(args.blocks) ?? { ts: Object.assign(message, { text: args.text, blocks: args.blocks }).ts };
-    },
+    "conversations.info": ({ channel }) => ({ channel: { id: channel, is_ext_shared: workspace.shared.has(channel) } }),
+    "conversations.open": ({ users: user }) => ({ channel: { id: `D${user}` } }),
+    "conversations.replies": ({ channel, ts, oldest = 0, ...paging }) =>
+      page(
+        messages.filter(
+          (m) => m.channel === channel && (m.ts === ts || (m.thread_ts === ts && Number(m.ts) > Number(oldest))),
+        ),
+        paging,
+      ),
+    "conversations.history": ({ channel, oldest = 0, ...paging }) =>
+      page(
+        messages.filter((m) => m.channel === channel && !m.thread_ts && Number(m.ts) > Number(oldest)).reverse(),
+        paging,
+      ),
+    "chat.postMessage": (args) => (args.text || args.blocks ? (blocksError(args.blocks) ?? post(args)) : "no_text"),
     "chat.postEphemeral": (args) => blocksError(args.blocks) ?? (privateNotes.push(args) && { message_ts: stamp() }),
-    "conversations.replies"({ channel, ts, cursor = 0, oldest = 0, include_all_metadata }) {
-      const all = messages.filter(
-        (m) => m.channel === channel && (m.ts === ts || (m.thread_ts === ts && Number(m.ts) > Number(oldest))),
+    "chat.update"({ text, blocks, metadata, ...at }) {
+      const message = find(at);
+      if (!message) return "message_not_found";
+      if (message.live) return "streaming_state_conflict";
+      if (text?.length > 4000) return "msg_too_long";
+      return (
+        blocksError(blocks) ?? {
+          ts: Object.assign(message, { text, blocks, stream: undefined, tasks: undefined }, metadata && { metadata })
+            .ts,
+        }
       );
-      // Slack may give fewer than were asked for, and this always does.
-      const next = Number(cursor) + 3;
-      const page = all.slice(Number(cursor), next).map(({ channel: _, metadata, ...message }) => ({
-        ...message,
-        metadata: metadata && (include_all_metadata === "true" ? metadata : { event_type: metadata.event_type }),
-      }));
-      return {
-        messages: page,
-        has_more: next < all.length,
-        response_metadata: { next_cursor: next < all.length ? String(next) : "" },
-      };
     },
+    "chat.delete": (at) =>
+      find(at) ? { ts: messages.splice(messages.indexOf(find(at)), 1)[0].ts } : "message_not_found",
+    "chat.getPermalink": ({ channel, message_ts }) => ({ permalink: `https://example.com/${channel}/${message_ts}` }),
+    "chat.startStream"({ channel, thread_ts, recipient_user_id, recipient_team_id, ...content }) {
+      if (!thread_ts || !recipient_user_id || !recipient_team_id) return "missing_recipient_team_id";
+      const message = { channel, thread_ts, stream: "", live: true };
+      const result = append(message, content);
+      return typeof result === "string" ? result : post(message);
+    },
+    "chat.appendStream": (args) => (args.chunks?.length ? append(find(args), args) : "no_text"),
+    "chat.stopStream"({ blocks, metadata, ...args }) {
+      const result = blocksError(blocks) ?? append(find(args), args);
+      if (typeof result !== "string") Object.assign(find(args), { live: false, blocks, metadata });
+      return result;
+    },
+    "agents.sessions.setStatus": ({ thread_ts, status }) =>
+      workspace.statuses.push({ thread: thread_ts, status }) && {},
+    "views.open": ({ trigger_id, view }) =>
+      blocksError(view.blocks, 100) ??
+      (view.title.text.length > 24 ? "invalid_blocks" : workspace.modals.set(trigger_id, view) && {}),
+    "views.publish": ({ user_id, view }) => blocksError(view.blocks, 100) ?? (workspace.homes.set(user_id, view) && {}),
   };
 }

@@ -2,11 +2,12 @@
 import { createHmac, randomUUID } from "node:crypto";
 import { EventEmitter, once } from "node:events";
 import { WebSocketServer } from "ws";
+import { until } from "../support/wait.js";
+import { faultList, rateLimiter } from "./limits.js";
 import { loopback, objectsIn, sendJson } from "./server.js";
-import { BOT, slackMethods, TEAM } from "./slack-api.js";
+import { BOT, METHODS, slackMethods, TEAM } from "./slack-api.js";
 
 const [BOT_TOKEN, APP_TOKEN, SIGNING_SECRET] = ["xoxb-test-0123456789", "xapp-test-0123456789", "test-signing-secret"];
-const CHANNEL = "C1";
 const people = {
   agent: "UAGENT",
   colleague: "UCOLLEAGUE",
@@ -16,34 +17,67 @@ const people = {
   outsider: "UOUTSIDER",
 };
 
-const textOf = ({ blocks, text }) =>
-  blocks
-    ? objectsIn(blocks)
-        .flatMap((node) => (typeof node.text === "string" ? [node.text] : []))
-        .join("\n")
-    : text;
+function textOf({ stream, blocks, text }) {
+  const inBlocks = objectsIn(blocks?.filter(({ type }) => type !== "context_actions")).flatMap((node) =>
+    typeof node.text === "string" ? [node.text] : [],
+  );
+  return stream ?? (blocks ? inBlocks.join("\n") : text);
+}
 
 /** Whom a message notifies. Only `verbatim` keeps a bare @here from doing so. */
-function pingsOf(message) {
-  const live = objectsIn(message.blocks).filter(({ type }) => type === "mrkdwn" || type === "markdown");
+function pingsOf({ stream, blocks, text }) {
+  const live = [
+    { text: stream ?? "" },
+    ...objectsIn(blocks).filter(({ type }) => type === "mrkdwn" || type === "markdown"),
+  ];
   const bare = live
     .filter(({ verbatim }) => !verbatim)
-    .flatMap(({ text }) => text.match(/(?<!\w)@(here|channel|everyone)\b/g) ?? []);
-  const marked = [message, ...live].flatMap(({ text = "" }) =>
-    [...text.matchAll(/<(?:@|!subteam\^|!(?!date))(\w+)/g)].map((match) => match[1]),
+    .flatMap((each) => each.text.match(/(?<!\w)@(here|channel|everyone)\b/g) ?? []);
+  const marked = [{ text }, ...live].flatMap((each) =>
+    [...(each.text ?? "").matchAll(/<(?:@|!subteam\^|!(?!date))(\w+)/g)].map((match) => match[1]),
   );
   return [...new Set([...bare, ...marked])];
 }
 
+/** A message or a view as a person sees it. */
+function seen(raw) {
+  const nodes = objectsIn(raw.blocks);
+  const buttons = Object.fromEntries(
+    nodes.filter(({ type }) => type === "button").map((button) => [button.text.text, button]),
+  );
+  for (const { type, action_id, positive_button, negative_button } of nodes.filter(
+    (node) => node.type === "feedback_buttons",
+  )) {
+    Object.assign(buttons, {
+      "👍": { type, action_id, value: positive_button.value },
+      "👎": { type, action_id, value: negative_button.value },
+    });
+  }
+  const progress = Object.values(raw.tasks ?? {}).map(({ title }) => title);
+  return {
+    raw,
+    text: textOf(raw),
+    progress: progress.join("\n"),
+    pings: pingsOf(raw),
+    buttons,
+    unfinished: Boolean(raw.live || buttons.Stop),
+  };
+}
+
 export async function fakeSlack({ socket = false } = {}) {
-  let serial = 0;
+  let [serial, channels] = [0, 1];
   const violations = [];
-  const faults = [];
+  const faults = faultList();
+  const tooSoon = rateLimiter();
   const calls = [];
   const acks = new EventEmitter();
   const workspace = {
     messages: [],
     privateNotes: [],
+    statuses: [],
+    modals: new Map(),
+    homes: new Map(),
+    shared: new Set(),
     groups: {},
     users: {
       ...Object.fromEntries(Object.values(people).map((id) => [id, {}])),
@@ -51,13 +85,17 @@ export async function fakeSlack({ socket = false } = {}) {
       UOUTSIDER: { team_id: "T2" },
     },
     stamp() {
-      serial = Math.max(serial + 1, Date.now() * 1000);
+      serial = Math.max(serial + 1, Math.floor((performance.timeOrigin + performance.now()) * 1000));
       return `${Math.floor(serial / 1e6)}.${String(serial % 1e6).padStart(6, "0")}`;
     },
   };
   const methods = slackMethods(workspace);
 
   const { server, url, close } = await loopback(violations, async (request, raw, response) => {
+    if (request.url.startsWith("/respond/")) {
+      workspace.privateNotes.push({ ...JSON.parse(raw), user: request.url.slice("/respond/".length) });
+      return sendJson(response, 200, {});
+    }
     const method = request.url.replace("/api/", "");
     const args = Object.fromEntries(new URLSearchParams(raw));
     for (const key of ["blocks", "metadata", "chunks", "view"]) args[key] &&= JSON.parse(args[key]);
@@ -65,14 +103,19 @@ export async function fakeSlack({ socket = false } = {}) {
     const token = method === "apps.connections.open" ? APP_TOKEN : BOT_TOKEN;
     if (request.headers.authorization !== `Bearer ${token}`)
       return sendJson(response, 200, { ok: false, error: "invalid_auth" });
-    calls.push({ method, args, at: Date.now() });
 
-    const index = faults.findIndex((fault) => fault.method === method && (fault.when?.(args) ?? true));
-    const [fault] = index < 0 ? [] : faults.splice(index, 1);
+    // A post a second in each channel, with short bursts.
+    const wait =
+      (method === "chat.postMessage" && tooSoon(args.channel, 5, 5000)) || tooSoon(method, METHODS[method][0], 60_000);
+    calls.push({ method, args, at: Date.now(), limited: wait > 0 });
+    if (wait)
+      return sendJson(response, 429, { ok: false, error: "ratelimited" }, { "retry-after": Math.ceil(wait / 1000) });
+
+    const fault = faults.take(method, args);
     await fault?.wait;
     const result = !fault || fault.lands || fault.wait ? methods[method](args) : fault.error;
     if (fault?.status) return sendJson(response, fault.status, { ok: false }, fault.headers);
-    if (["invalid_blocks", "msg_too_long", "msg_blocks_too_long"].includes(result) && !fault)
+    if (["invalid_blocks", "msg_too_long", "msg_blocks_too_long", "no_text"].includes(result) && !fault)
       violations.push(`${method}: ${result}`);
     return sendJson(response, 200, typeof result === "string" ? { ok: false, error: result } : { ok: true, ...result });
   });
@@ -81,7 +124,7 @@ export async function fakeSlack({ socket = false } = {}) {
   const sockets = new WebSocketServer({ server }).on("connection", (ws) => {
     const ping = setInterval(() => ws.ping(), 5000);
     ws.on("close", () => clearInterval(ping)).on("error", () => {});
-    ws.on("message", (data) => acks.emit(JSON.parse(data).envelope_id, JSON.parse(data).payload));
+    ws.on("message", (data) => acks.emit(JSON.parse(data).envelope_id));
     ws.send(JSON.stringify({ type: "hello" }));
   });
 
@@ -114,6 +157,17 @@ export async function fakeSlack({ socket = false } = {}) {
     return reply?.ok ?? false;
   }
 
+  async function mustAck(delivery) {
+    if (!(await delivery)) throw new Error("The bot did not acknowledge it");
+  }
+
+  const byBot = (fits) => workspace.messages.filter((message) => message.user === BOT.user && fits(message)).map(seen);
+  const actor = (user) => ({
+    team: { id: TEAM },
+    user: { id: user, team_id: workspace.users[user]?.team_id ?? TEAM },
+    trigger_id: randomUUID(),
+  });
+
   const slack = {
     name: "slack",
     people,
@@ -127,81 +181,155 @@ export async function fakeSlack({ socket = false } = {}) {
       ...(socket ? { SLACK_APP_TOKEN: APP_TOKEN } : { SLACK_SIGNING_SECRET: SIGNING_SECRET }),
     },
     access: { approvers: [`slack:${people.lead}`, `slack:${people.manager}`] },
-    takeViolations: () => [
-      ...violations.splice(0),
-      ...faults.splice(0).map(({ method }) => `Unused fault for ${method}`),
-    ],
+    /** Channels that exist from the start, for configuration to name. */
+    channels: { approvals: "CAPPROVALS", escalations: "CESCALATIONS", open: "COPEN" },
+    takeViolations: () => [...violations.splice(0), ...faults.takeUnused()],
     close() {
       for (const client of sockets.clients) client.terminate();
       close();
     },
     /** Makes the next call of a method go wrong: `{ status, headers }`, `{ error }` or `{ wait }`. With `lands`, it takes effect all the same. */
-    fail: (method, fault) => faults.push({ method, ...fault }),
+    fail: faults.add,
+    failPost: (fault) => faults.add("chat.postMessage", fault),
+    failDraft: (fault) => faults.add("chat.startStream", fault),
 
-    /** Puts a person's message in the workspace, and tells the bot nothing. */
-    write(user, text, { thread, ...fields } = {}) {
+    newChannel({ exposed = false } = {}) {
+      const channel = `C${++channels}`;
+      if (exposed) workspace.shared.add(channel);
+      return channel;
+    },
+    directChannel: (user) => `D${user}`,
+    /** Puts a message in the workspace, and tells the bot nothing. A new thread gets a channel of its own. */
+    write(user, text, { thread, bot, ...fields } = {}) {
+      const channel =
+        workspace.messages.find(({ ts }) => ts === thread)?.channel ?? fields.channel ?? slack.newChannel();
+      const author = bot ? { bot_id: "B2", bot_profile: { name: bot }, subtype: "bot_message" } : { user };
+      const channel_type = channel.startsWith("D") ? "im" : "channel";
       const message = {
         type: "message",
-        channel: CHANNEL,
-        channel_type: "channel",
-        user,
+        channel,
+        channel_type,
+        ...author,
         text,
         ts: workspace.stamp(),
         thread_ts: thread,
         ...fields,
       };
       workspace.messages.push(message);
-      return message;
+      return Object.defineProperty(message, "id", { value: message.ts });
     },
-    event: (event, { envelope, ...options } = {}) =>
-      deliver(
-        "events_api",
-        { type: "event_callback", team_id: TEAM, event_id: `Ev${randomUUID()}`, event, ...envelope },
-        options,
-      ),
+    event(event, options) {
+      const envelope = {
+        type: "event_callback",
+        team_id: TEAM,
+        event_id: `Ev${randomUUID()}`,
+        is_ext_shared_channel: workspace.shared.has(event.channel),
+      };
+      return deliver("events_api", { ...envelope, event: { event_ts: workspace.stamp(), ...event } }, options);
+    },
     /** Mentions the bot, unless it is a follow-up in `thread`. Gives the thread. */
     async say(user, text, { mention, ...fields } = {}) {
       const mentioned = mention ?? !fields.thread;
       const message = slack.write(user, mentioned ? `<@${BOT.user}> ${text}` : text, fields);
-      const acked = await Promise.all(
-        (mentioned ? ["app_mention", "message"] : ["message"]).map((type) => slack.event({ ...message, type })),
+      await Promise.all(
+        (mentioned ? ["app_mention", "message"] : ["message"]).map((type) =>
+          mustAck(slack.event({ ...message, type })),
+        ),
       );
-      if (acked.includes(false)) throw new Error("The message was not acknowledged");
       return fields.thread ?? message.ts;
+    },
+    async edit({ channel, ts, thread_ts, user }, text) {
+      await slack.event({
+        type: "message",
+        subtype: "message_changed",
+        channel,
+        ts: workspace.stamp(),
+        message: { user, ts, thread_ts, text: `<@${BOT.user}> ${text}` },
+      });
+      await slack.event({
+        type: "message",
+        subtype: "message_deleted",
+        channel,
+        ts: workspace.stamp(),
+        deleted_ts: ts,
+      });
     },
 
     /** The bot's messages in a thread, as they now stand. */
-    posts: (thread) =>
-      workspace.messages
-        .filter((message) => message.thread_ts === thread && message.user === BOT.user)
-        .map((raw) => {
-          const buttons = objectsIn(raw.blocks).filter(({ type }) => type === "button");
-          return {
-            raw,
-            text: textOf(raw),
-            pings: pingsOf(raw),
-            buttons: Object.fromEntries(buttons.map((button) => [button.text.text, button])),
-          };
-        }),
+    posts: (thread) => byBot(({ thread_ts }) => thread_ts === thread),
+    channelPosts: (channel) => byBot((message) => message.channel === channel && !message.thread_ts),
+    idOf: ({ raw }) => raw.ts,
     privateNotes: (user) => workspace.privateNotes.filter((note) => note.user === user).map(textOf),
+
     interaction(user, { raw, buttons }, label) {
       const { channel, ts, thread_ts } = raw;
+      const where =
+        raw.type === "home"
+          ? { container: { type: "view" }, view: raw }
+          : {
+              channel: { id: channel },
+              container: { type: "message", channel_id: channel, message_ts: ts },
+              message: { ts, thread_ts },
+            };
       return {
         type: "block_actions",
-        team: { id: TEAM },
-        user: { id: user, team_id: workspace.users[user]?.team_id ?? TEAM },
-        trigger_id: randomUUID(),
-        channel: { id: channel },
-        container: { type: "message", channel_id: channel, message_ts: ts },
-        message: { ts, thread_ts },
+        ...actor(user),
+        ...where,
         actions: [{ ...buttons[label], block_id: "b", action_ts: workspace.stamp() }],
       };
     },
     interact: (payload) => deliver("interactive", payload),
-    async click(user, post, label) {
-      if (!(await slack.interact(slack.interaction(user, post, label))))
-        throw new Error("The click was not acknowledged");
+    click: (user, post, label) => mustAck(slack.interact(slack.interaction(user, post, label))),
+    /** Presses a button that opens a form, fills in its one field and submits it. */
+    async fillIn(user, post, label, value) {
+      const press = slack.interaction(user, post, label);
+      await mustAck(slack.interact(press));
+      const view = await until("the form", () => workspace.modals.get(press.trigger_id));
+      const [{ block_id, element }] = view.blocks;
+      const state = { values: { [block_id]: { [element.action_id]: { value } } } };
+      await mustAck(
+        slack.interact({ type: "view_submission", ...actor(user), view: { ...view, id: randomUUID(), state } }),
+      );
     },
+    command(user, text, { channel = "C1" } = {}) {
+      const payload = {
+        command: "/support",
+        text,
+        user_id: user,
+        team_id: TEAM,
+        channel_id: channel,
+        trigger_id: randomUUID(),
+        response_url: `${url}/respond/${user}`,
+      };
+      return mustAck(deliver("slash_commands", payload));
+    },
+    askAbout(user, message) {
+      const payload = {
+        type: "message_action",
+        callback_id: "ask_about",
+        ...actor(user),
+        channel: { id: message.channel },
+        message,
+        response_url: `${url}/respond/${user}`,
+      };
+      return mustAck(slack.interact(payload));
+    },
+    /** Slack's own button on a stream. */
+    pressStop(user, { raw }) {
+      Object.assign(raw, { live: false, stoppedByUser: true });
+      return mustAck(
+        slack.event({
+          type: "agent_session_stopped",
+          channel: raw.channel,
+          thread_ts: raw.thread_ts,
+          user,
+          streaming_message_ts: [raw.ts],
+        }),
+      );
+    },
+    openHome: (user) => mustAck(slack.event({ type: "app_home_opened", user, channel: `D${user}`, tab: "home" })),
+    home: (user) => workspace.homes.has(user) && seen(workspace.homes.get(user)),
   };
+  workspace.shared.add(slack.channels.open);
   return slack;
 }

@@ -36,3 +36,10 @@ test("a path that is missing, or a folder, is named with the cause", () => {
   expect(() => readText(join(folder, "nope.json"), expect.fail)).toThrow(/nope.json: there is no such file/);
   expect(() => readText(folder, expect.fail)).toThrow(/it is a folder/);
 });
+
+test.each([
+  ["another code page", iconv.encode("a: 1\nname: Привет\n", "windows-1251")],
+  ["UTF-8 with a stray byte", Buffer.concat([Buffer.from("name: Zoë\nother: "), Buffer.from([0xe9])])],
+])("a file in %s is refused at its line, not misread", (_, bytes) => {
+  expect(() => read(bytes)).toThrow(/:2: .*Save the file as UTF-8/);
+});

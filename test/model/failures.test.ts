@@ -58,3 +58,10 @@ test("when the retries are spent the thread is told, and works again afterwards"
     input: [{ type: "function_call_output" }, { role: "user" }],
   });
 });
+
+test("a model that fails after a refund is done does not invite a second one", async () => {
+  const thread = await w.refund("#W1", 20);
+  w.model.script(thread.marker, [httpError(401)]);
+  await w.click(w.agent, thread.first);
+  expect(thread.texts().at(-1)).toContain("do not ask for it again");
+});

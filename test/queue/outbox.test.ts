@@ -70,3 +70,9 @@ test("a post that is refused for good is kept aside and reported, and blocks not
     { parcel: { markdown: "Never seen." }, setAsideAt: expect.any(Date) },
   ]);
 });
+
+test("a card that could not be posted expires at once, so that asking again gives a new one", async () => {
+  w.chat.failPost({ error: "restricted_action" });
+  await (await w.refund("#W2", 90)).shows("Ask again for a new card");
+  expect((await w.refund("#W2", 90)).first.text).toContain("Can be confirmed by");
+});

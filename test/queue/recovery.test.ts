@@ -20,7 +20,7 @@ describe("in one process", () => {
       author: `slack:${w.agent}`,
       text,
       sentAt: new Date(),
-      addressed: true,
+      to: "bot",
     };
     return receiveMessage({ db: w.db, lane, wake() {} }, message).then(() => w.thread(ts));
   }

@@ -1,9 +1,12 @@
 // The bot between a fake chat platform and a fake model, in this process or as the built binary.
+
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { eq } from "drizzle-orm";
 import { afterEach, beforeAll, expect, onTestFinished } from "vitest";
 import { startBot } from "../../src/app/bot.js";
 import { readAudit } from "../../src/audit/read.js";
+import { inbox, threads } from "../../src/chat/tables.js";
 import { secretsIn } from "../../src/config/env.js";
 import { loadSettings } from "../../src/config/settings.js";
 import { openDatabase } from "../../src/db/open.js";
@@ -70,7 +73,7 @@ async function createWorld({ config = {}, snapshot, chat: makeChat = fakeSlack, 
         access: chat.access,
         limits: { messages_per_user_per_minute: 10_000 },
         worker: { drain: "200ms" },
-        ...config,
+        ...(typeof config === "function" ? config(chat) : config),
         ...more,
       };
       writeFileSync(join(cwd, "countersign.yaml"), JSON.stringify(all));
@@ -150,7 +153,8 @@ async function createWorld({ config = {}, snapshot, chat: makeChat = fakeSlack, 
     },
 
     check() {
-      expect([...model.takeViolations(), ...chat.takeViolations()]).toEqual([]);
+      const violations = [...model.takeViolations(), ...chat.takeViolations()];
+      if (violations.length > 0) throw new Error(violations.join("\n"));
     },
     async close() {
       await Promise.all([world.stop(), ...children.map((child) => child.kill("SIGKILL"))]);
@@ -160,6 +164,16 @@ async function createWorld({ config = {}, snapshot, chat: makeChat = fakeSlack, 
     },
   };
 
+  // Discord acknowledges nothing, so a test that has said something to the bot waits until the inbox has it.
+  chat.heard = async () => {
+    const { id, author, type, content, channel_id } = chat.server.messages.at(-1);
+    const ours =
+      content.includes("<@") ||
+      (await world.db.$count(threads, eq(threads.thread, channel_id))) > 0 ||
+      chat.server.channels.get(channel_id).type === 1;
+    if (ours && !author.bot && [0, 19].includes(type))
+      await until("the message to be stored", () => world.db.$count(inbox, eq(inbox.eventId, id)));
+  };
   world.configure();
   if (autostart) await world.start();
   if (snapshot) await world.load(snapshot);
@@ -178,9 +192,9 @@ export function sharedWorld(options) {
 }
 
 /** A world for one test. */
-export async function ownWorld(options) {
+export async function ownWorld(options, context = { onTestFinished }) {
   const world = await createWorld(options);
-  onTestFinished(async () => {
+  context.onTestFinished(async () => {
     await world.close();
     world.check();
   });

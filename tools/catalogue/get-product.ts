@@ -9,6 +9,7 @@ export const getProduct = ({ shop }: Backends): Tool =>
     description:
       "Use when you need a product's variants, with their item ids, prices and availability, as before an exchange.",
     parameters: z.object({ product_id: z.string().describe("From get_order or list_products. It is not an item id") }),
+    progress: () => "Looking up the product",
     async run({ product_id }) {
       const product = await shop.product(product_id.trim());
       if (!product) return refuse(`There is no product "${product_id}". An item's id is not its product's.`);

@@ -7,6 +7,7 @@ export const listProducts = ({ shop }: Backends): Tool =>
     name: "list_products",
     description: "Use when you need a product's id and know only its name, or are asked what the shop sells.",
     parameters: z.object({ query: z.string().nullish().describe("Part of the name, or null for every product") }),
+    progress: () => "Searching the products",
     async run({ query }) {
       const products = await shop.products(query ?? "");
       return {

@@ -13,6 +13,7 @@ export const changeCustomerAddress = ({ shop }: Backends): Tool =>
       "Use when a customer's default address should change. Posts an approval card. " +
       "Orders that are already placed keep theirs: those need change_order_address.",
     parameters: z.object({ customer_id: customerId, ...addressParameters }),
+    progress: () => "Preparing to change the customer's address",
     async plan(args, context) {
       const customer = await lookUpCustomer(shop, args.customer_id, context);
       if (customer instanceof Refusal) return customer;

@@ -18,6 +18,7 @@ export const emailCustomer = ({ shop, mailer }: Backends): Tool =>
     effect: z.object({ customerId: z.string(), to: z.string(), subject: z.string(), body: z.string() }),
     withoutValue: "requester",
     idempotent: true,
+    progress: () => "Preparing an email",
     async plan(args, context) {
       const customer = await lookUpCustomer(shop, args.customer_id, context);
       if (customer instanceof Refusal) return customer;

@@ -17,6 +17,7 @@ export const findCustomer = ({ shop }: Backends): Tool =>
       last_name: z.string().nullish(),
       zip: z.string().nullish(),
     }),
+    progress: () => "Searching for the customer",
     async run(args, { touch }) {
       const query = {
         email: given(args.email),

@@ -10,6 +10,7 @@ export const getCustomer = ({ shop }: Backends): Tool =>
     description:
       "Use when you have a customer's id and need their orders, address, payment methods or gift card balances.",
     parameters: z.object({ customer_id: customerId }),
+    progress: ({ customer_id }) => `Looking up customer ${customer_id}`,
     async run({ customer_id }, context) {
       const customer = await lookUpCustomer(shop, customer_id, context);
       if (customer instanceof Refusal) return customer;

@@ -15,6 +15,7 @@ export const createTicket = ({ shop, helpdesk }: Backends): Tool =>
       customer_id: customerId.nullish(),
       order_id: orderId.nullish(),
     }),
+    progress: () => "Opening a ticket",
     async run({ subject, body, customer_id, order_id }, context) {
       if (!oneLine(subject)) return refuse("A ticket needs a subject.");
       const purchase = order_id ? await lookUpOrder(shop, order_id, context) : undefined;

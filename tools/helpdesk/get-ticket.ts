@@ -7,6 +7,7 @@ export const getTicket = ({ helpdesk }: Backends): Tool =>
     name: "get_ticket",
     description: "Use when somebody names a support ticket and you need what it says.",
     parameters: z.object({ ticket_id: z.string() }),
+    progress: ({ ticket_id }) => `Reading ticket ${ticket_id}`,
     async run({ ticket_id }, { touch }) {
       const ticket = await helpdesk.ticket(ticket_id);
       if (!ticket) return refuse(`There is no ticket "${ticket_id}".`);

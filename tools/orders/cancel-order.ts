@@ -3,6 +3,7 @@ import { fold } from "../../src/lib/text.js";
 import { refuse, type Tool } from "../../src/toolkit/tool.js";
 import type { Backends } from "../backends.js";
 import { orderId } from "../lookup.js";
+import { orderNamed } from "../wording.js";
 import { refundsOf, stillPaid } from "./ledger.js";
 import { moneyOf, orderAction, statusChange } from "./order-action.js";
 import { checkPayingBack, checkStatus } from "./policy.js";
@@ -15,6 +16,7 @@ export function cancelOrder({ shop, policy }: Backends): Tool {
       'Use when a customer no longer wants a whole order whose status is "pending". Posts an approval card. ' +
       "What is still paid goes back to each method.",
     parameters: z.object({ order_id: orderId, reason: z.string().describe(`Exactly ${allowed}`) }),
+    progress: ({ order_id }) => `Preparing to cancel ${orderNamed(order_id)}`,
     plan(args, purchase) {
       const { order } = purchase;
       const paid = stillPaid(order);

@@ -1,5 +1,6 @@
 import { Refusal, refuse, type Tool } from "../../src/toolkit/tool.js";
 import type { Backends } from "../backends.js";
+import { orderNamed } from "../wording.js";
 import { moneyOf, orderAction, settling, statusChange } from "./order-action.js";
 import { checkStatus } from "./policy.js";
 import { planSwaps, swapParameters } from "./swaps.js";
@@ -11,6 +12,7 @@ export const changeOrderItems = (backends: Backends): Tool =>
       'Use when a customer wants other variants of items in an order whose status is "pending". Posts an approval card. ' +
       "It can be done once, and the order cannot be cancelled afterwards. The difference is charged or refunded at once.",
     parameters: swapParameters,
+    progress: ({ order_id }) => `Preparing to change the items of ${orderNamed(order_id)}`,
     async plan(args, purchase) {
       const { order } = purchase;
       const swapping =

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { refuse, type Tool } from "../../src/toolkit/tool.js";
 import type { Backends } from "../backends.js";
 import { orderId } from "../lookup.js";
-import { describeMethod } from "../wording.js";
+import { describeMethod, orderNamed } from "../wording.js";
 import { priceOf, stillPaid } from "./ledger.js";
 import { methodId, orderAction, settling } from "./order-action.js";
 import { checkMethod, checkStatus, PENDING } from "./policy.js";
@@ -14,6 +14,7 @@ export const changeOrderPayment = ({ shop }: Backends): Tool =>
       "Use when a customer wants to pay for a pending order with another of their methods. Posts an approval card. " +
       "The new method is charged and the old one refunded.",
     parameters: z.object({ order_id: orderId, payment_method_id: methodId }),
+    progress: ({ order_id }) => `Preparing to change the payment of ${orderNamed(order_id)}`,
     plan({ payment_method_id: method }, purchase) {
       const { order, customer } = purchase;
       const paid = stillPaid(order);

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { defineTool, Refusal, type Tool } from "../../src/toolkit/tool.js";
 import type { Backends } from "../backends.js";
 import { lookUpOrder, orderId } from "../lookup.js";
-import { dayOf, describeMethod, inCurrency } from "../wording.js";
+import { dayOf, describeMethod, inCurrency, orderNamed } from "../wording.js";
 import { holders, promised, refundable, stillPaid } from "./ledger.js";
 import { checkPayingBack, checkStatus, checkWindow, windowEnd } from "./policy.js";
 
@@ -16,6 +16,7 @@ export const checkRefundPolicy = ({ shop, policy }: Backends): Tool =>
       "Use before you propose a refund, cancellation, return or exchange, or when asked whether one is possible. " +
       "Gives how much of this order can still be refunded, and what policy allows.",
     parameters: z.object({ order_id: orderId }),
+    progress: ({ order_id }) => `Checking policy for ${orderNamed(order_id)}`,
     async run({ order_id }, context) {
       const purchase = await lookUpOrder(shop, order_id, context);
       if (purchase instanceof Refusal) return purchase;

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { Refusal, refuse, type Tool } from "../../src/toolkit/tool.js";
 import type { Backends } from "../backends.js";
 import { orderId } from "../lookup.js";
-import { describeItem, inCurrency } from "../wording.js";
+import { describeItem, inCurrency, orderNamed } from "../wording.js";
 import { pickItems, priceOf, stillPaid } from "./ledger.js";
 import { moneyOf, orderAction, settling, statusChange } from "./order-action.js";
 import { checkMethod, checkStatus } from "./policy.js";
@@ -14,6 +14,7 @@ export const completeReturn = ({ shop }: Backends): Tool =>
       "Use when staff say that the parcel of a requested return has arrived back. Posts an approval card. " +
       "The items' price is refunded to the method recorded with the return.",
     parameters: z.object({ order_id: orderId }),
+    progress: ({ order_id }) => `Preparing to complete the return on ${orderNamed(order_id)}`,
     plan(_args, purchase) {
       const { order } = purchase;
       const refusal = checkStatus(order, ["return requested"], "have its return completed");

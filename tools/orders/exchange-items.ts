@@ -1,5 +1,6 @@
 import { Refusal, type Tool } from "../../src/toolkit/tool.js";
 import type { Backends } from "../backends.js";
+import { orderNamed } from "../wording.js";
 import { moneyOf, orderAction, settling, statusChange } from "./order-action.js";
 import { checkStatus, checkWindow } from "./policy.js";
 import { planSwaps, swapParameters } from "./swaps.js";
@@ -11,6 +12,7 @@ export const exchangeItems = (backends: Backends): Tool =>
       "Use when a customer wants items of a delivered order swapped for other variants, or replaced by the same ones. " +
       "Posts an approval card. An order takes one exchange, so list every item. No money moves yet.",
     parameters: swapParameters,
+    progress: ({ order_id }) => `Preparing an exchange on ${orderNamed(order_id)}`,
     async plan(args, purchase) {
       const { order } = purchase;
       const swapping =

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { defineTool, Refusal, type Tool } from "../../src/toolkit/tool.js";
 import type { Backends } from "../backends.js";
 import { lookUpOrder, orderId } from "../lookup.js";
-import { dayOf, describeMethod, inCurrency } from "../wording.js";
+import { dayOf, describeMethod, inCurrency, orderNamed } from "../wording.js";
 import { priceOf, stillPaid } from "./ledger.js";
 
 export const getOrder = ({ shop }: Backends): Tool =>
@@ -10,6 +10,7 @@ export const getOrder = ({ shop }: Backends): Tool =>
     name: "get_order",
     description: "Use when you have an order's id and need its status, items, address, tracking or payments.",
     parameters: z.object({ order_id: orderId }),
+    progress: ({ order_id }) => `Looking up ${orderNamed(order_id)}`,
     async run({ order_id }, context) {
       const purchase = await lookUpOrder(shop, order_id, context);
       if (purchase instanceof Refusal) return purchase;

@@ -4,7 +4,7 @@ import { refuse, type Tool } from "../../src/toolkit/tool.js";
 import type { Backends } from "../backends.js";
 import { orderId } from "../lookup.js";
 import { reason } from "../shop-action.js";
-import { inCurrency } from "../wording.js";
+import { inCurrency, orderNamed } from "../wording.js";
 import { refundsOf, stillPaid } from "./ledger.js";
 import { moneyOf, orderAction } from "./order-action.js";
 import { checkPayingBack } from "./policy.js";
@@ -20,6 +20,7 @@ export const refundOrder = ({ shop, policy }: Backends): Tool =>
       amount: z.number().describe("In the order's currency, such as 12.5"),
       reason: reason.describe("Why, in a few words, for the approver"),
     }),
+    progress: ({ order_id }) => `Preparing a refund on ${orderNamed(order_id)}`,
     plan(args, purchase) {
       const { order } = purchase;
       if (args.amount <= 0) return refuse("A refund must be more than zero.");

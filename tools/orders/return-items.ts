@@ -2,7 +2,7 @@ import { z } from "zod";
 import { Refusal, refuse, type Tool } from "../../src/toolkit/tool.js";
 import type { Backends } from "../backends.js";
 import { orderId, type Purchase } from "../lookup.js";
-import { describeItem } from "../wording.js";
+import { describeItem, orderNamed } from "../wording.js";
 import { holders, pickItems, priceOf } from "./ledger.js";
 import { itemIds, methodId, moneyOf, orderAction, settling, statusChange } from "./order-action.js";
 import { checkMethod, checkPayingBack, checkStatus, checkWindow } from "./policy.js";
@@ -27,6 +27,7 @@ export const returnItems = ({ shop, policy }: Backends): Tool =>
       item_ids: itemIds,
       payment_method_id: methodId.describe("The method that paid, or one of the customer's gift cards"),
     }),
+    progress: ({ order_id }) => `Preparing a return from ${orderNamed(order_id)}`,
     plan({ item_ids, payment_method_id: method }, purchase) {
       const { order } = purchase;
       const ids = item_ids.toSorted();

@@ -4,18 +4,22 @@ CREATE TABLE "approvals" (
 	"lane" text NOT NULL,
 	"thread_key" text NOT NULL,
 	"place" json NOT NULL,
+	"copies" json DEFAULT '[]'::json NOT NULL,
+	"direct" boolean NOT NULL,
 	"tool" text NOT NULL,
 	"args" json NOT NULL,
 	"plan" json NOT NULL,
 	"subject" text NOT NULL,
 	"state" text NOT NULL,
 	"tier" text NOT NULL,
+	"counted" bigint NOT NULL,
 	"requesters" text[] NOT NULL,
 	"approved_by" text[] DEFAULT '{}' NOT NULL,
 	"approved_at" timestamp (3) with time zone,
 	"self_confirmed_by" text,
 	"settled_by" text,
 	"result" text,
+	"reason" text,
 	"attempts" integer DEFAULT 0 NOT NULL,
 	"due_at" timestamp (3) with time zone,
 	"expires_at" timestamp (3) with time zone NOT NULL,
@@ -36,6 +40,7 @@ CREATE TABLE "clicks" (
 	"lane" text NOT NULL,
 	"place" json NOT NULL,
 	"person" text NOT NULL,
+	"reply_to" text,
 	"choice" text NOT NULL,
 	"attempts" integer DEFAULT 0 NOT NULL,
 	"due_at" timestamp (3) with time zone,
@@ -72,6 +77,13 @@ CREATE TABLE "audit_texts" (
 	"text" text NOT NULL
 );
 --> statement-breakpoint
+CREATE TABLE "bookmarks" (
+	"platform" text NOT NULL,
+	"name" text NOT NULL,
+	"value" text NOT NULL,
+	CONSTRAINT "bookmarks_platform_name_pk" PRIMARY KEY("platform","name")
+);
+--> statement-breakpoint
 CREATE TABLE "inbox" (
 	"id" bigserial PRIMARY KEY NOT NULL,
 	"thread_key" text NOT NULL,
@@ -79,6 +91,7 @@ CREATE TABLE "inbox" (
 	"author" text,
 	"body" json,
 	"state" text DEFAULT 'unread' NOT NULL,
+	"is_stop" boolean DEFAULT false NOT NULL,
 	"sent_at" timestamp (3) with time zone NOT NULL,
 	"received_at" timestamp (3) with time zone DEFAULT now() NOT NULL,
 	CONSTRAINT "inbox_once" UNIQUE("thread_key","event_id")
@@ -91,7 +104,11 @@ CREATE TABLE "threads" (
 	"channel" text NOT NULL,
 	"thread" text NOT NULL,
 	"state" text NOT NULL,
+	"direct" boolean DEFAULT false NOT NULL,
 	"behind" boolean NOT NULL,
+	"joined_at" timestamp (3) with time zone,
+	"quiet" text,
+	"on_show" json,
 	"due_at" timestamp (3) with time zone,
 	"arrivals" integer DEFAULT 0 NOT NULL,
 	"failures" integer DEFAULT 0 NOT NULL,
@@ -100,6 +117,23 @@ CREATE TABLE "threads" (
 	"carded" boolean DEFAULT false NOT NULL,
 	"customer_ids" text[] DEFAULT '{}' NOT NULL,
 	"created_at" timestamp (3) with time zone DEFAULT now() NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "commands" (
+	"id" text PRIMARY KEY NOT NULL,
+	"lane" text NOT NULL,
+	"body" json,
+	"attempts" integer DEFAULT 0 NOT NULL,
+	"due_at" timestamp (3) with time zone,
+	"received_at" timestamp (3) with time zone DEFAULT now() NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "feedback" (
+	"answer_id" bigint NOT NULL,
+	"person" text NOT NULL,
+	"good" boolean NOT NULL,
+	"at" timestamp (3) with time zone NOT NULL,
+	CONSTRAINT "feedback_answer_id_person_pk" PRIMARY KEY("answer_id","person")
 );
 --> statement-breakpoint
 CREATE TABLE "transcript" (
@@ -143,7 +177,7 @@ CREATE TABLE "outbox" (
 	"place" json NOT NULL,
 	"parcel" json NOT NULL,
 	"failures" integer DEFAULT 0 NOT NULL,
-	"uncertain" boolean DEFAULT false NOT NULL,
+	"unsure_since" timestamp (3) with time zone,
 	"due_at" timestamp (3) with time zone NOT NULL,
 	"created_at" timestamp (3) with time zone DEFAULT now() NOT NULL,
 	"set_aside_at" timestamp (3) with time zone,
@@ -217,18 +251,23 @@ ALTER TABLE "approvals" ADD CONSTRAINT "approvals_thread_key_threads_key_fk" FOR
 ALTER TABLE "card_messages" ADD CONSTRAINT "card_messages_approval_id_approvals_id_fk" FOREIGN KEY ("approval_id") REFERENCES "public"."approvals"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "clicks" ADD CONSTRAINT "clicks_approval_id_approvals_id_fk" FOREIGN KEY ("approval_id") REFERENCES "public"."approvals"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "inbox" ADD CONSTRAINT "inbox_thread_key_threads_key_fk" FOREIGN KEY ("thread_key") REFERENCES "public"."threads"("key") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "feedback" ADD CONSTRAINT "feedback_answer_id_transcript_id_fk" FOREIGN KEY ("answer_id") REFERENCES "public"."transcript"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "transcript" ADD CONSTRAINT "transcript_thread_key_threads_key_fk" FOREIGN KEY ("thread_key") REFERENCES "public"."threads"("key") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "store_orders" ADD CONSTRAINT "store_orders_customer_id_store_customers_id_fk" FOREIGN KEY ("customer_id") REFERENCES "public"."store_customers"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "approvals_due" ON "approvals" USING btree ("lane","due_at") WHERE "approvals"."due_at" is not null;--> statement-breakpoint
+CREATE INDEX "approvals_undecided" ON "approvals" USING btree ("lane") WHERE "approvals"."state" in ('pending', 'unknown');--> statement-breakpoint
+CREATE INDEX "approvals_requesters" ON "approvals" USING gin ("requesters");--> statement-breakpoint
 CREATE INDEX "approvals_subject" ON "approvals" USING btree ("subject");--> statement-breakpoint
 CREATE INDEX "approvals_thread" ON "approvals" USING btree ("thread_key");--> statement-breakpoint
 CREATE INDEX "approvals_self_confirmed" ON "approvals" USING btree ("self_confirmed_by","approved_at");--> statement-breakpoint
 CREATE INDEX "clicks_due" ON "clicks" USING btree ("lane","due_at") WHERE "clicks"."due_at" is not null;--> statement-breakpoint
 CREATE INDEX "audit_at" ON "audit" USING btree ("at");--> statement-breakpoint
 CREATE INDEX "inbox_unread" ON "inbox" USING btree ("thread_key") WHERE "inbox"."state" = 'unread';--> statement-breakpoint
-CREATE INDEX "inbox_by_author" ON "inbox" USING btree ("author","received_at");--> statement-breakpoint
+CREATE INDEX "inbox_stops" ON "inbox" USING btree ("thread_key") WHERE "inbox"."state" = 'unread' and "inbox"."is_stop";--> statement-breakpoint
+CREATE INDEX "inbox_by_author" ON "inbox" USING btree ("author","sent_at");--> statement-breakpoint
 CREATE INDEX "threads_due" ON "threads" USING btree ("lane","due_at") WHERE "threads"."due_at" is not null;--> statement-breakpoint
 CREATE INDEX "threads_passing" ON "threads" USING btree ("created_at") WHERE "threads"."state" = 'passing';--> statement-breakpoint
+CREATE INDEX "commands_due" ON "commands" USING btree ("lane","due_at") WHERE "commands"."due_at" is not null;--> statement-breakpoint
 CREATE INDEX "transcript_thread" ON "transcript" USING btree ("thread_key","id");--> statement-breakpoint
 CREATE INDEX "usage_at" ON "usage" USING btree ("at");--> statement-breakpoint
 CREATE INDEX "articles_words" ON "articles" USING gin ("words");--> statement-breakpoint

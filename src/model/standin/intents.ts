@@ -1,6 +1,6 @@
 // Which script answers a message. The first rule that fits wins.
 import { calculate, quoteArticle, showCustomer, showOrder, showPolicy, showProducts, showTicket } from "./lookups.js";
-import { amountIn, emailIn, isQuestion, orderIn } from "./reading.js";
+import { amountIn, divide, emailIn, isQuestion, namesSeveralOrders, orderIn } from "./reading.js";
 import { cancel, completeReturn, handOff, OFFER, refund, startReturn, tellCustomer } from "./requests.js";
 import type { Outcome, Script } from "./script.js";
 
@@ -35,12 +35,14 @@ function aboutAnOrder(text: string, earlier: Earlier): Script | string | undefin
   const named = orderIn(text);
   const fitting = CHANGES.filter(([pattern]) => pattern.test(text));
   // In "cancel #W2 and refund it" the first verb is the request, and the second what follows from it.
-  const change =
-    fitting[0]?.[1] === completeReturn
-      ? fitting[0]
-      : fitting.toSorted(([a], [b]) => text.search(a) - text.search(b))[0];
+  const completes = fitting[0]?.[1] === completeReturn && !amountIn(text);
+  const verbs = fitting
+    .filter(([, script]) => script !== completeReturn)
+    .toSorted(([a], [b]) => text.search(a) - text.search(b));
+  const change = completes ? fitting[0] : verbs[0];
   const orderId = named ?? earlier.messages.map(orderIn).findLast(Boolean);
-  const asking = /\bpolic/i.test(text) || (isQuestion(text) && !amountIn(text));
+  if (orderId && change && /^(did|was|were|has|have)\b/i.test(text)) return showOrder(orderId);
+  const asking = (/\bpolic/i.test(text) || isQuestion(text)) && !amountIn(text);
   if (asking && /refund|return|cancel|exchange|polic|eligib/i.test(text)) {
     const meant = named ?? (/\b(it|this|that)\b/i.test(text) && !/\bpolic|how long/i.test(text) ? orderId : undefined);
     return meant ? showPolicy(meant) : undefined;
@@ -51,8 +53,10 @@ function aboutAnOrder(text: string, earlier: Earlier): Script | string | undefin
   if (!change) return named ? showOrder(named) : undefined;
   if (/\b(don'?t|do not|never)\s+(refund|cancel|return)/i.test(text))
     return "All right, I will not. An open card can be withdrawn with Deny.";
-  if ((text.match(/#\w+/g) ?? []).some((id) => id.toLowerCase() !== named?.toLowerCase()))
-    return "One order at a time, please.";
+  const { request } = divide(text, change[0]);
+  if (namesSeveralOrders(request)) return "One order at a time, please.";
+  if (/\b(but|except|not|without|apart from|minus|less)\b/i.test(request))
+    return "I don't understand exceptions. Name just what it should be.";
   return orderId ? change[1](orderId, text) : "Which order is that for?";
 }
 
@@ -102,6 +106,6 @@ export function scriptFor(message: string, earlier: Earlier): Script | string {
   if (/\b(polic|warrant|shipping|deliver|return|refund|cancel|exchange|damaged)/i.test(text) && !emailIn(text))
     return questionOr(text, NOT_UNDERSTOOD);
   if (/\b(products?|sell|stock|catalog(ue)?|prices?|variants?|costs?)\b/i.test(text)) return showProducts(text);
-  if (emailIn(text) || /\bcustomer\b|^(find|who is|look ?up)\b/i.test(text)) return showCustomer(text);
+  if (emailIn(text) || /\b(customer|orders)\b|^(find|who is|look ?up)\b/i.test(text)) return showCustomer(text);
   return NOT_UNDERSTOOD;
 }

@@ -1,4 +1,5 @@
 // Picks ids and amounts out of plain words. Pure.
+import { orderKey } from "../../lib/text.js";
 
 const EMAIL = /[^\s@<>(),;]{1,64}@[^\s@<>(),;]{1,255}\.[a-z]{2,}/i;
 const ORDER = /#[a-z0-9][\w-]*|(?<=\border )\d[\w-]*|\b[a-z]{1,3}-?\d[\w-]*/i;
@@ -12,9 +13,14 @@ const CURRENCIES: [RegExp, string][] = [
 
 export const emailIn = (text: string): string | undefined => EMAIL.exec(text)?.[0];
 
+const withoutNames = (text: string): string => text.replace(EMAIL, "").replace(/\w+_\w+/g, "");
+
 export function orderIn(text: string): string | undefined {
-  const rest = text.replace(EMAIL, "");
-  return (/#[a-z0-9][\w-]*/i.exec(rest) ?? ORDER.exec(rest))?.[0];
+  return (/#[a-z0-9][\w-]*/i.exec(withoutNames(text)) ?? ORDER.exec(withoutNames(text)))?.[0];
+}
+
+export function namesSeveralOrders(text: string): boolean {
+  return new Set((withoutNames(text).match(new RegExp(ORDER, "gi")) ?? []).map(orderKey)).size > 1;
 }
 
 export interface Amount {
@@ -34,7 +40,7 @@ export function amountIn(text: string): Amount | undefined {
   const rest = text.replace(orderIn(text) ?? "", "");
   const ends = String.raw`(?![.,]?\d)(?=\s*(?:$|[,.;:!?(-]|(?:on|for|to|from|of|off|back|refund|because|as|since|please|it|order)\b))`;
   const patterns = [
-    String.raw`[$€£]\s?(${NUMBER})`,
+    String.raw`[$€£]\s?(${NUMBER})(?![\w.,]*[a-z])`,
     String.raw`(${NUMBER})\s?(?:${UNIT}|[$€£])`,
     String.raw`(?:\b(?:refund|reimburse|back|credit|give|for|of|by|them|her|him|customer|order|a)\s+|, |\n)(${NUMBER})${ends}`,
   ];
@@ -49,9 +55,21 @@ export function amountIn(text: string): Amount | undefined {
   };
 }
 
-/** What follows a comma or "because". */
-export function reasonIn(text: string): string | undefined {
-  return /(?:[,;:]\s|\s[-–—]\s|\b(?:because|since|as)\s|\bfor\s(?=[a-z]+\b))([^\n]{3,400})/i.exec(text)?.[1]?.trim();
+const REASON =
+  /(?:[,;:]\s|\s[-–—]\s|\b(?:because|since|as)\s|\bfor\s(?=[a-z]+\b))(?!(?:please|thanks|thank you)\W*$)([^\n]{3,400})/i;
+
+/** The request runs from its verb to a comma or "because". The reason is what follows, or else what came before the verb. */
+export function divide(text: string, verb: RegExp): { request: string; reason?: string } {
+  const start = Math.max(0, text.search(verb));
+  const [before, rest] = [
+    text.slice(0, start).replace(/\b(hi|hello|hey|please|so|(can|could|would) you)\b/gi, ""),
+    text.slice(start),
+  ];
+  const after = REASON.exec(rest);
+  const reason = after?.[1] ?? (/[,.;]\s*$/.test(before) ? before.replace(/^[\s,.;!]+|[\s,.;]+$/g, "") : undefined);
+  // "Refund #W1, 20" has an amount where a reason would be.
+  if (reason && /^[\s\d.,$€£]+$/.test(reason)) return { request: rest };
+  return { request: rest.replace(after?.[0] ?? "", ""), reason: reason?.trim() || undefined };
 }
 
 /** A question about what is possible, as opposed to a polite request. */
@@ -61,17 +79,38 @@ export function isQuestion(text: string): boolean {
   );
 }
 
-/** The items that the text names, by id or by a word of their name. "The mug" is one mug, and "the mugs" all of them. */
+const wordsOf = (text: string): string[] => text.toLowerCase().match(/[\p{L}\d]+/gu) ?? [];
+const singular = (word: string): string => word.replace(/s$/, "");
+
+/** The items that the text names, by id or by the last word of their name. "The mug" is one mug, and "the mugs" all of them. */
 export function itemsIn<Item extends { item_id: string; name: string }>(text: string, items: readonly Item[]): Item[] {
-  const words: string[] = text.toLowerCase().match(/[\p{L}\d]+/gu) ?? [];
-  const has = (word: string | undefined, ending = ""): boolean => words.includes(`${word}${ending}`);
-  const nameOf = (item: Item): string[] => item.name.toLowerCase().match(/[\p{L}\d]+/gu) ?? [];
-  const whole = items.filter(
-    (item) => has(item.item_id.toLowerCase()) || nameOf(item).every((word) => has(word) || has(word, "s")),
+  const words = wordsOf(text);
+  const has = (word = ""): boolean => words.map(singular).includes(singular(word));
+  const noun = (item: Item): string | undefined => wordsOf(item.name).at(-1);
+  const inFull = (item: Item): boolean => wordsOf(item.name).every(has);
+  const outranked = (item: Item): boolean =>
+    !inFull(item) && items.some((other) => noun(other) === noun(item) && inFull(other));
+  const named = items.filter(
+    (item) => words.includes(item.item_id.toLowerCase()) || (has(noun(item)) && !outranked(item)),
   );
-  const named =
-    whole.length > 0 ? whole : items.filter((item) => has(nameOf(item).at(-1)) || has(nameOf(item).at(-1), "s"));
   return named.filter(
-    (item, i) => has(nameOf(item).at(-1), "s") || named.findIndex(({ item_id }) => item_id === item.item_id) === i,
+    (item, i) => words.includes(`${noun(item)}s`) || named.findIndex(({ item_id }) => item_id === item.item_id) === i,
   );
+}
+
+const FILLER = new Set(
+  wordsOf(`a all an and back can cancel card could credit customer entire everything for from gift goods her his i in is it item items like
+  lot of on onto order original parcel payment please return s send start store thanks that the their them they this to want wants we whole
+  wishes would you`),
+);
+
+/** Whether the text has a word that is neither an item of the order nor one of the usual small words. */
+export function namesSomethingElse(
+  text: string,
+  items: readonly { item_id: string; name: string; options: string }[],
+): boolean {
+  const known = new Set(
+    items.flatMap(({ item_id, name, options }) => wordsOf(`${item_id} ${name} ${options}`)).map(singular),
+  );
+  return wordsOf(text.replace(orderIn(text) ?? "", "")).some((word) => !FILLER.has(word) && !known.has(singular(word)));
 }

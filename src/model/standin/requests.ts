@@ -1,6 +1,6 @@
 // The stand-in's answers that propose something.
 import { decimalsOf, sum } from "../../lib/money.js";
-import { amountIn, itemsIn, reasonIn } from "./reading.js";
+import { amountIn, divide, itemsIn, namesSomethingElse } from "./reading.js";
 import { bullets, literal, type Outcome, results, type Script, use } from "./script.js";
 
 export const OFFER = "Shall I tell the customer?";
@@ -16,13 +16,14 @@ export function* refund(order_id: string, text: string): Script {
   const order = yield* use("get_order", { order_id }, results.order);
   const { refundable } = yield* use("check_refund_policy", { order_id }, results.policy);
   const currency = refundable.slice(-3);
-  const stated = amountIn(text);
+  // "Refund the mug" gives an amount. "Refund it, the mug is chipped" only gives a reason.
+  const { request, reason } = divide(text, /(?<![\w#])((a )?[$€£]?\d+([.,]\d+)*%? |full )?refund|reimburse|give/i);
+  if (/gift ?card|store credit/i.test(request))
+    return "A refund goes to the method that paid. Only a return can go to a gift card.";
+  const stated = amountIn(request);
   if (stated?.currency && stated.currency !== currency)
     return `That order was paid in ${currency}. Give me the amount in ${currency}.`;
 
-  const reason = reasonIn(text);
-  // "Refund the mug" gives an amount. "Refund it, the mug is chipped" only gives a reason.
-  const request = text.replace(reason ?? "", "");
   const named = itemsIn(request, order.items);
   const rounded = (amount: number): number => Number(amount.toFixed(decimalsOf(currency)));
   const base = rounded(sum((named.length > 0 ? named.map(({ price }) => price) : [refundable]).map(Number.parseFloat)));
@@ -48,13 +49,17 @@ export function* refund(order_id: string, text: string): Script {
 export function* cancel(order_id: string, text: string): Script {
   const { cancel: policy } = yield* use("check_refund_policy", { order_id }, results.policy);
   if (!policy.allowed) return `I can't do that. ${literal(policy.why)}`;
+  const { request, reason: stated } = divide(text, /cancel/i);
+  if (/cancel (the|a|an|one|his|her|their|that) (?!(order|whole|entire)\b)/i.test(request)) {
+    return "I can cancel only a whole order. An open card can be withdrawn with Deny.";
+  }
   const meant = /mistake|accident|wrong|twice/i.test(text)
     ? "mistake"
     : /no longer|any ?more|mind|(not|n't) (need|want)/i.test(text) && "no longer";
   const listed = policy.reasons.find(
     (reason) => text.toLowerCase().includes(reason.toLowerCase()) || (meant && reason.includes(meant)),
   );
-  const given = listed ?? reasonIn(text);
+  const given = listed ?? stated;
   const reason = given ?? policy.reasons[0] ?? "";
   const answer = yield* proposing("cancel_order", { order_id, reason });
   return given ? answer : `You gave no reason, so I put "${literal(reason)}". ${answer}`;
@@ -62,11 +67,15 @@ export function* cancel(order_id: string, text: string): Script {
 
 export function* startReturn(order_id: string, text: string): Script {
   const order = yield* use("get_order", { order_id }, results.order);
-  const named = itemsIn(text, order.items);
-  if (
-    named.length === 0 &&
-    /\breturn (the|a|an|one|his|her|their) (?!(order|whole|entire|items?|parcel|lot)\b)/i.test(text)
-  ) {
+  const { request } = divide(text, /return|send/i);
+  // The last line answers "Which should come back?", and replaces what could not be understood.
+  const wanted = request
+    .split("\n")
+    .filter((line, i, all) => i === all.length - 1 || !namesSomethingElse(line, order.items))
+    .join(" ");
+  const mentioned = itemsIn(wanted, order.items);
+  const named = mentioned.length > 0 ? mentioned : itemsIn(text.slice(0, text.search(/return|send/i)), order.items);
+  if (namesSomethingElse(wanted, order.items) && (named.length === 0 || /\band\b/i.test(wanted))) {
     return `Order ${literal(order.order_id)} holds:\n\n${bullets(order.items.map(({ name }) => name))}\n\nWhich should come back?`;
   }
   let method = order.payments.find(({ type }) => type === "payment")?.payment_method_id;

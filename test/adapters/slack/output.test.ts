@@ -77,5 +77,7 @@ test("the longest email that a card holds is shown whole", async () => {
 test("Markdown that Slack cannot render is sent as plain text", async () => {
   w.chat.fail("chat.postMessage", { error: "invalid_blocks" });
   const posts = (await w.answered([say("| a | b |")])).posts();
-  expect(posts).toMatchObject([{ text: "| a | b |", raw: { blocks: [{ text: { type: "plain_text" } }] } }]);
+  expect(posts).toMatchObject([
+    { text: "| a | b |", raw: { blocks: [{ text: { type: "plain_text" } }, { type: "context_actions" }] } },
+  ]);
 });

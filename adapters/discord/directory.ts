@@ -1,0 +1,106 @@
+// Channels, roles and members, by REST, so that a worker needs no gateway.
+import { PermissionFlagsBits, type REST, Routes } from "discord.js";
+import { LRUCache } from "lru-cache";
+import { z } from "zod";
+import { idIn } from "../../src/chat/access.js";
+import type { Place } from "../../src/chat/events.js";
+import type { Member } from "../../src/chat/platform.js";
+import { storable } from "../../src/lib/text.js";
+import { MINUTE } from "../../src/lib/time.js";
+import {
+  type Channel,
+  channelSchema,
+  createdSchema,
+  isDirect,
+  isThread,
+  type Role,
+  roleSchema,
+  userSchema,
+} from "./payloads.js";
+import { call, DISCORD, unlessRefused } from "./rest.js";
+
+const memberSchema = z.object({ user: userSchema, nick: z.string().nullish(), roles: z.array(z.string()) });
+
+function cached<T extends object>(ttl: number, load: (id: string) => Promise<T>): LRUCache<string, T> {
+  return new LRUCache<string, T>({ max: 10_000, ttl, fetchMethod: (id) => load(id), ignoreFetchAbort: true });
+}
+
+/** The conversation that something said in `channel` belongs to. Outside a thread, that is the channel itself. */
+export function placeOf(channel: Channel): Place {
+  if (isThread(channel)) return { platform: DISCORD, channel: channel.parent_id ?? channel.id, thread: channel.id };
+  // A direct message has no threads, so it is one conversation.
+  return { platform: DISCORD, channel: channel.id, thread: isDirect(channel) ? channel.id : "" };
+}
+
+export class Directory {
+  readonly #rest: REST;
+  /** The roles that `access` names, such as `discord-role:123`. */
+  readonly #named: readonly string[];
+  readonly #channels = cached(MINUTE, async (id) =>
+    channelSchema.parse(await call(this.#rest.get(Routes.channel(id)))),
+  );
+  readonly #roles = cached(MINUTE, async (guild) =>
+    roleSchema.array().parse(await call(this.#rest.get(Routes.guildRoles(guild)))),
+  );
+  readonly #guilds = cached(MINUTE, async () =>
+    createdSchema.array().parse(await call(this.#rest.get(Routes.userGuilds()))),
+  );
+  readonly #members = cached(MINUTE, (person) => this.#lookUp(person));
+  readonly #directChannels = cached(60 * MINUTE, async (person) =>
+    createdSchema.parse(await call(this.#rest.post(Routes.userChannels(), { body: { recipient_id: idIn(person) } }))),
+  );
+
+  constructor(rest: REST, named: readonly string[]) {
+    this.#rest = rest;
+    this.#named = named;
+  }
+
+  channel(id: string): Promise<Channel> {
+    return this.#channels.forceFetch(id);
+  }
+
+  roles(guild: string): Promise<Role[]> {
+    return this.#roles.forceFetch(guild);
+  }
+
+  async directChannelOf(person: string): Promise<string> {
+    return (await this.#directChannels.forceFetch(person)).id;
+  }
+
+  identify(person: string, options?: { fresh: boolean }): Promise<Member> {
+    return options?.fresh ? this.#lookUp(person) : this.#members.forceFetch(person);
+  }
+
+  /** Whether @everyone can view the channel. That role has its server's id. */
+  async isExposed({ channel: id, thread }: Place): Promise<boolean> {
+    if (id === thread) return false;
+    const { guild_id: guild, permission_overwrites: overwrites } = await this.channel(id);
+    if (!guild) return false;
+    const base =
+      (await this.roles(guild)).find((role) => role.id === guild)?.permissions ?? PermissionFlagsBits.ViewChannel;
+    const { allow = 0n, deny = 0n } = overwrites?.find((overwrite) => overwrite.id === guild) ?? {};
+    return (
+      (base & PermissionFlagsBits.Administrator) !== 0n ||
+      (((base & ~deny) | allow) & PermissionFlagsBits.ViewChannel) !== 0n
+    );
+  }
+
+  /** A role counts wherever its holder writes, so each server that has a named role is asked. */
+  async #lookUp(person: string): Promise<Member> {
+    // Servers are often public, so being in one makes nobody staff.
+    const found: Member = { id: person, name: idIn(person), standing: "outsider", groups: [] };
+    for (const { id: guild } of this.#named.length > 0 ? await this.#guilds.forceFetch("all") : []) {
+      const roles = await this.roles(guild).catch(unlessRefused());
+      const here = this.#named.filter((entry) => roles?.some(({ id }) => id === idIn(entry)));
+      const reply =
+        here.length > 0
+          ? await call(this.#rest.get(Routes.guildMember(guild, idIn(person)))).catch(unlessRefused())
+          : undefined;
+      if (!reply) continue;
+      const { user, nick, roles: held } = memberSchema.parse(reply);
+      found.name = storable(nick ?? user.global_name ?? user.username);
+      found.groups = [...found.groups, ...here.filter((entry) => [guild, ...held].includes(idIn(entry)))];
+    }
+    return found;
+  }
+}

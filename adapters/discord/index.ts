@@ -1,0 +1,28 @@
+import { entriesOn, isGroup } from "../../src/chat/access.js";
+import type { Adapter } from "../../src/chat/platform.js";
+import type { Env } from "../../src/config/env.js";
+import type { Config } from "../../src/config/schema.js";
+import type { Logger } from "../../src/lib/log.js";
+import { Directory } from "./directory.js";
+import { whoAmI } from "./identity.js";
+import { createListener } from "./listener.js";
+import { createPlatform } from "./platform.js";
+import { createRest, DISCORD } from "./rest.js";
+
+export async function connectDiscord(
+  token: string,
+  { DISCORD_API_URL: apiUrl }: Env,
+  { access, commands }: Config,
+  log: Logger,
+): Promise<Adapter> {
+  const rest = createRest(token, apiUrl);
+  const self = await whoAmI(rest);
+  const named = entriesOn(DISCORD, [...access.staff, ...access.approvers]);
+  if (named.length === 0)
+    log.warn("nobody on Discord can use the bot until access.staff or access.approvers names them");
+  const directory = new Directory(rest, named.filter(isGroup));
+  return {
+    platform: createPlatform(rest, self, directory),
+    listener: async () => createListener({ token, apiUrl, rest, self, directory, log }, commands.name),
+  };
+}

@@ -1,0 +1,71 @@
+// Discord's messages, as our events. Pure.
+import { type ChatMessage, personOn, type Quote } from "../../src/chat/events.js";
+import { placeOf } from "./directory.js";
+import { type Body, type Channel, isDirect, isThread, type Message } from "./payloads.js";
+import { DISCORD } from "./rest.js";
+import { timeOf } from "./snowflake.js";
+
+/** An ordinary message and a reply. The other types are Discord's own notices, such as of a new thread. */
+const WRITTEN = [0, 19];
+
+/** The ways of mentioning the bot. Autocomplete often picks its managed role. */
+export interface Names {
+  userId: string;
+  roleId?: string;
+}
+
+const nameOf = ({ global_name, username }: Message["author"]): string => global_name ?? username;
+
+function textOf({ content, mentions, attachments }: Body): string {
+  const named = content.replace(/<@!?(\d+)>/g, (_, id: string) => {
+    const user = mentions.find((mention) => mention.id === id);
+    return `@${user ? nameOf(user) : id}`;
+  });
+  const files = attachments.map(({ filename }) => `[Attached, and not readable by you: ${filename}]`);
+  return [named.trim(), ...files].filter(Boolean).join("\n");
+}
+
+/** An integration puts its words in an embed. Other kinds of embed are previews of links. */
+function wholeTextOf(body: Body): string {
+  const embedded = body.embeds
+    .filter(({ type }) => (type ?? "rich") === "rich")
+    .flatMap(({ title, description }) => [title, description]);
+  return [textOf(body), ...embedded].filter(Boolean).join("\n");
+}
+
+export const quoteOf = (message: Body & Pick<Message, "author">): Quote => ({
+  from: nameOf(message.author),
+  text: wholeTextOf(message),
+});
+
+/** Anybody's message but our own. */
+export function toMessage(message: Message, channel: Channel, { userId, roleId }: Names): ChatMessage | undefined {
+  const { id, author, content, referenced_message: repliedTo } = message;
+  if (!WRITTEN.includes(message.type) || author.id === userId) return undefined;
+  const withoutMention = content.replace(new RegExp(`<@(!?${userId}${roleId ? `|&${roleId}` : ""})>`, "g"), "");
+  const direct = isDirect(channel);
+  const fromBot = Boolean(author.bot || message.webhook_id);
+  // A reply to the bot calls it, as a mention does.
+  const called = withoutMention !== content || repliedTo?.author.id === userId;
+  const forwards = (message.message_snapshots ?? []).map((snapshot) => ({
+    from: "a forwarded message",
+    text: wholeTextOf(snapshot.message),
+  }));
+  const place = placeOf(channel);
+  return {
+    id,
+    // A thread that is started from a message has that message's id.
+    place: { ...place, thread: place.thread || id },
+    author: personOn(DISCORD, author.id),
+    name: message.member?.nick ?? nameOf(author),
+    fromBot,
+    text: (fromBot ? wholeTextOf : textOf)({ ...message, content: withoutMention }),
+    quotes: [...(repliedTo && repliedTo.author.id !== userId ? [quoteOf(repliedTo)] : []), ...forwards].filter(
+      ({ text }) => text,
+    ),
+    to: called ? "bot" : direct ? "direct" : /^\s*<@[!&]?\d+>/.test(content) ? "another" : "thread",
+    direct,
+    hasCompany: isThread(channel) && id !== channel.id,
+    sentAt: timeOf(id),
+  };
+}

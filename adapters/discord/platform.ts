@@ -1,0 +1,100 @@
+import { randomUUID } from "node:crypto";
+import { type REST, Routes } from "discord.js";
+import { isHome, type Place } from "../../src/chat/events.js";
+import type { Outgoing, Phrase, Whisper } from "../../src/chat/outgoing.js";
+import type { ChatPlatform } from "../../src/chat/platform.js";
+import { splitMarkdown } from "../../src/chat/split.js";
+import { oneLine, shorten } from "../../src/lib/text.js";
+import { MINUTE, SECOND } from "../../src/lib/time.js";
+import { bodyOf, cardBody, LONGEST_CONTENT, phraseBodies } from "./bodies.js";
+import { createMessage, editMessage, messagesAfter, nonceOf, pageOf } from "./channels.js";
+import type { Directory } from "./directory.js";
+import { createDrafts } from "./drafts.js";
+import type { Identity } from "./identity.js";
+import { forDiscord } from "./markdown.js";
+import { toMessage } from "./messages.js";
+import { type Message, messageSchema } from "./payloads.js";
+import { replyPrivately } from "./replies.js";
+import { CODES, call, DISCORD, refusedWith, unlessRefused } from "./rest.js";
+import { idAt } from "./snowflake.js";
+
+/** Discord remembers a nonce for "a few minutes". */
+const NONCE_LASTS = MINUTE;
+const CLOCK_SKEW = 2 * SECOND;
+
+/** History does not always keep a message's nonce, so a post is also known by what it says. */
+function isThePost({ nonce, content }: Message, message: Outgoing, key: string): boolean {
+  if (nonce) return nonce === nonceOf(key);
+  return message.kind === "card"
+    ? content.includes(message.card.approvalId)
+    : content.trim() === bodyOf(message).content?.trim();
+}
+
+export function createPlatform(rest: REST, self: Identity, directory: Directory): ChatPlatform {
+  const channelOf = async (place: Place): Promise<string> =>
+    isHome(place) ? directory.directChannelOf(place.thread) : place.thread || place.channel;
+
+  async function postAll(channel: string, phrase: Phrase): Promise<true> {
+    for (const body of phraseBodies(phrase)) await createMessage(rest, channel, body, randomUUID());
+    return true;
+  }
+
+  async function whisper(place: Place, { person, phrase, replyTo, beforeJoining }: Whisper): Promise<void> {
+    if (replyTo && (await replyPrivately(rest, self.applicationId, replyTo, phrase).catch(unlessRefused()))) return;
+    const direct = directory.directChannelOf(person).then((channel) => postAll(channel, phrase));
+    // The answer to a command may hold customer data, and is never said aloud.
+    if (replyTo) return void (await direct);
+    if (await direct.catch(unlessRefused())) return;
+    // The person takes no direct messages.
+    await postAll(beforeJoining ? place.channel : await channelOf(place), [{ mention: person }, " ", ...phrase]);
+  }
+
+  return {
+    name: DISCORD,
+    drafts: createDrafts(rest, self),
+    whisper,
+    identify: (person, options) => directory.identify(person, options),
+    isExposed: (place) =>
+      directory
+        .isExposed(place)
+        .catch(unlessRefused())
+        .then((exposed) => exposed ?? true),
+    split: (markdown) => splitMarkdown(forDiscord(markdown), LONGEST_CONTENT),
+    post: async (place, message, key) => createMessage(rest, await channelOf(place), bodyOf(message), key),
+    editCard: async (place, messageId, card) => editMessage(rest, await channelOf(place), messageId, cardBody(card)),
+
+    async findPost(place, message, key, since) {
+      // Posting again under the same nonce is then both safe and exact.
+      if (Date.now() - since.getTime() < NONCE_LASTS) return undefined;
+      const messages = await messagesAfter(rest, await channelOf(place), idAt(since.getTime() - CLOCK_SKEW));
+      return messages.find((each) => each.author.id === self.userId && isThePost(each, message, key))?.id;
+    },
+
+    async readThread({ channel: parent, thread }) {
+      const channel = await directory.channel(thread);
+      // The message from which a thread was started stands in the channel, and a forum post's in the post.
+      const starter = await call(rest.get(Routes.channelMessage(parent, thread))).catch(unlessRefused());
+      const messages = [...(starter ? [messageSchema.parse(starter)] : []), ...(await pageOf(rest, thread))];
+      return messages.flatMap((message) => toMessage(message, channel, self) ?? []);
+    },
+
+    async openThread({ channel, thread }, title) {
+      if (channel === thread) return;
+      const body = { name: shorten(oneLine(title), 80) || "Support", auto_archive_duration: 1440 };
+      try {
+        await call(rest.post(Routes.threads(channel, thread), { body }), "Create Public Threads");
+      } catch (error) {
+        // A forum post, or a thread with no first message, exists although it could not be started like this.
+        if (!refusedWith(error, CODES.threadExists) && !(await directory.channel(thread).catch(unlessRefused())))
+          throw error;
+      }
+    },
+
+    linkTo: ({ channel, thread }, messageId) =>
+      directory.channel(channel).then(
+        ({ guild_id }) =>
+          ["https://discord.com/channels", guild_id ?? "@me", thread || channel, messageId].filter(Boolean).join("/"),
+        () => undefined,
+      ),
+  };
+}

@@ -1,0 +1,69 @@
+// What the bot listens for. Each handler stores its event, and only then is the event acknowledged.
+
+import type { App } from "@slack/bolt";
+import type { WebClient } from "@slack/web-api";
+import { type Command, callsTheBot, type Intake } from "../../src/chat/events.js";
+import { takePress } from "../../src/chat/pressed.js";
+import { rootCause } from "../../src/lib/errors.js";
+import { SECOND, withTimeout } from "../../src/lib/time.js";
+import { toMessage, toStop } from "./events.js";
+import type { Identity } from "./identity.js";
+import { toAskAbout, toDenyReason, toOpenHome, toPressed, toSlashCommand } from "./interactions.js";
+import { ASK_ABOUT_CALLBACK } from "./manifest.js";
+import { REASON_CALLBACK, reasonForm } from "./views.js";
+import { call } from "./web.js";
+
+/** Slack waits three seconds for an acknowledgement. */
+const STORE_WITHIN = 2.5 * SECOND;
+
+interface Delivery {
+  payload: unknown;
+  body: { is_ext_shared_channel?: boolean };
+  context: { retryNum?: number };
+}
+
+async function store<Event>(event: Event | undefined, write: (event: Event) => Promise<unknown>): Promise<void> {
+  try {
+    if (event) await withTimeout(STORE_WITHIN, () => write(event));
+  } catch (error) {
+    // Bolt logs what it catches, and the outer error may quote the message.
+    throw new Error(`the event was not stored, and so is not acknowledged: ${rootCause(error).message}`);
+  }
+}
+
+export function addHandlers(app: App, web: WebClient, self: Identity, intake: Intake): void {
+  async function onMessage({ payload, body, context }: Delivery): Promise<void> {
+    const message = toMessage(payload, self);
+    if (!message || message.fromBot || (!callsTheBot(message) && !message.hasCompany)) return;
+    // Replies may have overtaken a message that is being delivered again.
+    const hasCompany = message.hasCompany || Boolean(context.retryNum);
+    await store({ ...message, hasCompany, exposed: body.is_ext_shared_channel }, intake.message);
+  }
+
+  const onCommand =
+    (read: (body: unknown) => Command | undefined) =>
+    async ({ body, ack }: { body: unknown; ack(): Promise<void> }): Promise<void> => {
+      await store(read(body), intake.command);
+      await ack();
+    };
+
+  app.event("app_mention", onMessage);
+  app.event("message", onMessage);
+  app.event("agent_session_stopped", ({ payload }) => store(toStop(payload), intake.message));
+  app.event("app_home_opened", ({ payload }) => store(toOpenHome(payload), intake.command));
+  // The app has one command, under whichever name its manifest gave it.
+  app.command(/./, onCommand(toSlashCommand));
+  app.shortcut(ASK_ABOUT_CALLBACK, onCommand(toAskAbout));
+  app.view(REASON_CALLBACK, onCommand(toDenyReason));
+  app.action(/./, async ({ body, ack }) => {
+    const { pressed, trigger = "" } = toPressed(body) ?? {};
+    await store(pressed, (press) => takePress(intake, press));
+    await ack();
+    // A trigger lasts three seconds, so the form cannot wait for a worker.
+    if (pressed?.button === "add_reason") {
+      await call(
+        web.views.open({ trigger_id: trigger, view: reasonForm({ approvalId: pressed.value, place: pressed.place }) }),
+      );
+    }
+  });
+}

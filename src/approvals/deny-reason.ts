@@ -1,0 +1,45 @@
+import { and, eq, isNull } from "drizzle-orm";
+import { receiveOutcome } from "../chat/inbox.js";
+import { mentionAll, type Phrase, REASON_FORM } from "../chat/outgoing.js";
+import { oneLine, shorten } from "../lib/text.js";
+import { send } from "../outbox/send.js";
+import type { Step } from "../queue/commit.js";
+import { toApproval } from "./records.js";
+import { approvals } from "./tables.js";
+import { auditOf, outcomeOf, redrawCard } from "./transition.js";
+
+/** Adds a reason to a denial that has already taken effect. Gives what to tell the person, if it cannot. */
+export async function addDenyReason(
+  step: Step,
+  approvalId: string,
+  person: string,
+  text: string,
+): Promise<Phrase | undefined> {
+  const reason = shorten(oneLine(text), REASON_FORM.longest);
+  if (!reason) return ["The reason was empty, so none was added."];
+  const [row] = await step.tx
+    .update(approvals)
+    .set({ reason })
+    .where(
+      and(
+        eq(approvals.id, approvalId),
+        eq(approvals.state, "denied"),
+        eq(approvals.settledBy, person),
+        isNull(approvals.reason),
+      ),
+    )
+    .returning();
+  if (!row) return ["Only the person who denied a card can add a reason, and only once."];
+
+  const approval = toApproval(row);
+  const { id, place, requesters, plan, threadKey } = approval;
+  step.audit(auditOf(approval, "deny_reason", { actor: person, text: reason }));
+  await redrawCard(step, approval);
+  const phrase = [
+    ...mentionAll(requesters, "and"),
+    `, "${oneLine(plan.title)}" was denied with this reason: ${reason}`,
+  ];
+  await send(step, place, { kind: "notice", phrase });
+  await receiveOutcome(step, threadKey, `${id}:reason`, { ...outcomeOf(approval), reason });
+  return undefined;
+}

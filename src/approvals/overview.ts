@@ -1,0 +1,74 @@
+// One person's view of the approvals: the `pending` command and their own page.
+import { isApprover, isStaff } from "../chat/access.js";
+import { type Home, joinLines, type Phrase } from "../chat/outgoing.js";
+import type { ChatPlatform, Member } from "../chat/platform.js";
+import { oneLine, plural } from "../lib/text.js";
+import type { Core } from "../services.js";
+import { ruleOnClick } from "./authority.js";
+import { drawCard, standingOf } from "./card.js";
+import { type Approval, awaitingDecision, cardMessagesAt, latestRequestsBy } from "./records.js";
+
+const MOST_LISTED = 20;
+const MOST_CARDS = 6;
+const MOST_RECENT = 10;
+
+/** Those on which a click from this person would count, oldest first. */
+async function awaiting({ db, lane, config }: Core, member: Member): Promise<Approval[]> {
+  const circumstances = { access: config.access, withinDailyLimit: true, blocked: false };
+  const counts = (approval: Approval): boolean =>
+    ruleOnClick(approval, member, approval.state === "unknown" ? "happened" : "approve", circumstances).kind !==
+    "refuse";
+  return (await awaitingDecision(db, lane)).filter(counts);
+}
+
+/** The title, as a link to the card where the platform can give one. */
+async function linkedTitle(
+  { db }: Core,
+  platform: ChatPlatform,
+  approval: Approval,
+  label = oneLine(approval.plan.title),
+): Promise<Phrase> {
+  const [messageId] = await cardMessagesAt(db, approval.id, approval.place);
+  const link = await platform.linkTo(approval.place, messageId);
+  return [link ? { link, label } : label];
+}
+
+export async function pendingList(core: Core, platform: ChatPlatform, member: Member): Promise<Phrase> {
+  const all = await awaiting(core, member);
+  if (all.length === 0) return ["Nothing is waiting for you."];
+  const lines: Phrase[] = [
+    [`${plural(all.length, "card")} waiting for you${all.length > MOST_LISTED ? `. The oldest ${MOST_LISTED}` : ""}:`],
+  ];
+  for (const approval of all.slice(0, MOST_LISTED)) {
+    const when: Phrase =
+      approval.state === "unknown" ? [", result unknown"] : [", expires ", { time: approval.expiresAt.toISOString() }];
+    lines.push(["• ", ...(await linkedTitle(core, platform, approval)), ...when]);
+  }
+  return joinLines(lines);
+}
+
+export async function homeFor(core: Core, platform: ChatPlatform, person: string): Promise<Home> {
+  const { access, commands } = core.config;
+  const member = await platform.identify(person);
+  if (!isStaff(member, access))
+    return { intro: ["Countersign works for the support team only."], awaiting: [], recent: [] };
+
+  const all = await awaiting(core, member);
+  const home: Home = { intro: [], awaiting: [], recent: [] };
+  const more = all.length > MOST_CARDS ? ` These are the oldest, and /${commands.name} pending lists more.` : "";
+  const nothing = isApprover(member, access)
+    ? "Nothing is waiting for you."
+    : "Nothing is waiting for you. Mention me in a channel, or write to me under Messages.";
+  home.intro = [all.length > 0 ? `${plural(all.length, "card")} waiting for you.${more}` : nothing];
+  for (const approval of all.slice(0, MOST_CARDS)) {
+    const card = drawCard(approval, access);
+    home.awaiting.push({
+      ...card,
+      status: [...card.status, await linkedTitle(core, platform, approval, "Open the thread")],
+    });
+  }
+  for (const approval of await latestRequestsBy(core.db, person, MOST_RECENT)) {
+    home.recent.push([...(await linkedTitle(core, platform, approval)), ": ", ...standingOf(approval)]);
+  }
+  return home;
+}

@@ -1,0 +1,52 @@
+// Getting a card in front of the people who can decide it.
+
+import { isGroup, placeNamedBy } from "../chat/access.js";
+import { homeOf, type Place } from "../chat/events.js";
+import type { Phrase } from "../chat/outgoing.js";
+import type { Config } from "../config/schema.js";
+import { oneLine } from "../lib/text.js";
+import { send } from "../outbox/send.js";
+import type { Step } from "../queue/commit.js";
+import { eligibleApprovers } from "./authority.js";
+import { whoMayDecide } from "./card.js";
+import type { Approval } from "./records.js";
+import { amend } from "./transition.js";
+
+/** The share of a card's life after which its one reminder is sent. */
+export const REMIND_AFTER = 0.75;
+
+/** Where copies of a card go: to `approvals.channel`, or else, from a direct message, to each approver who is named in person. */
+export function placesForCopies(
+  approval: Pick<Approval, "platform" | "direct" | "requesters" | "approvedBy">,
+  config: Config,
+): Place[] {
+  const channel = placeNamedBy(config.approvals.channel, approval.platform);
+  if (channel) return [channel];
+  const people = approval.direct ? eligibleApprovers(approval, config.access).filter((entry) => !isGroup(entry)) : [];
+  return people.map((person) => homeOf(approval.platform, person));
+}
+
+/** Sends the copies, once, if the card needs somebody other than who asked. */
+export async function copyToApprovers(step: Step, approval: Approval, config: Config): Promise<Approval> {
+  const copies = placesForCopies(approval, config);
+  if (copies.length === 0 || approval.copies.length > 0 || approval.tier === "requester") return approval;
+  for (const place of copies) await send(step, place, { kind: "card", approvalId: approval.id });
+  return amend(step, approval, { copies });
+}
+
+/** A new message, because editing a card notifies nobody. */
+export async function callApprovers(step: Step, approval: Approval, config: Config, news: Phrase): Promise<void> {
+  const phrase = [`"${oneLine(approval.plan.title)}" `, ...news, " ", ...whoMayDecide(approval, config.access)];
+  // A mention in a direct message reaches nobody outside it.
+  for (const place of approval.direct ? [approval.place, ...approval.copies] : [approval.place])
+    await send(step, place, { kind: "notice", phrase });
+}
+
+export async function remind(step: Step, approval: Approval, config: Config): Promise<Approval> {
+  await callApprovers(step, approval, config, [
+    "is still waiting, and expires ",
+    { time: approval.expiresAt.toISOString() },
+    ".",
+  ]);
+  return amend(step, approval, { dueAt: approval.expiresAt });
+}

@@ -1,0 +1,32 @@
+// The slash command's subcommands. The help text, Slack's manifest and Discord's registration are all made from this.
+import type { Control } from "../chat/events.js";
+
+interface Subcommand {
+  name: "ask" | "order" | "customer" | "pending" | "help" | Control;
+  description: string;
+  argument?: { name: string; description: string };
+}
+
+export const SUBCOMMANDS: readonly Subcommand[] = [
+  {
+    name: "ask",
+    description: "Open a thread with a question or a request",
+    argument: { name: "question", description: "What you need" },
+  },
+  {
+    name: "order",
+    description: "Show an order, to you alone",
+    argument: { name: "id", description: "The order's id, such as W123" },
+  },
+  {
+    name: "customer",
+    description: "Show a customer, to you alone",
+    argument: { name: "who", description: "An email, a name or an id" },
+  },
+  { name: "pending", description: "List the cards that await your decision" },
+  { name: "help", description: "Show what I can do" },
+  { name: "stop", description: "Cancel what I am working on in this thread" },
+  { name: "reset", description: "Make me forget this thread's conversation" },
+  { name: "mute", description: "Make me answer in this thread only when mentioned" },
+  { name: "unmute", description: "Make me follow this thread again" },
+];

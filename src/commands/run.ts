@@ -1,0 +1,121 @@
+// Commands are stored before they are acknowledged, like clicks, and run in the same slots: none waits behind a model.
+import { and, eq, isNull, lt, lte, sql } from "drizzle-orm";
+import { z } from "zod";
+import { addDenyReason } from "../approvals/deny-reason.js";
+import { isNamedChannel, objectionTo } from "../chat/access.js";
+import { type Command, placeSchema, requestSchema, threadKey } from "../chat/events.js";
+import { failureOf, platformOf } from "../chat/platform.js";
+import { type Db, fromNow, NOW } from "../db/database.js";
+import { withIds } from "../lib/log.js";
+import { parseJson } from "../lib/text.js";
+import { backoff, DAY, SECOND } from "../lib/time.js";
+import { send } from "../outbox/send.js";
+import { commit } from "../queue/commit.js";
+import { leaseFor } from "../queue/job.js";
+import { type Lease, LeaseLostError } from "../queue/leases.js";
+import type { Core, Services } from "../services.js";
+import { recordFeedback } from "./feedback.js";
+import type { Response } from "./request.js";
+import { ask, runSlash } from "./slash.js";
+import { commands } from "./tables.js";
+
+const TRIES = 4;
+
+const commandSchema = z.object({
+  id: z.string(),
+  place: placeSchema,
+  person: z.string(),
+  replyTo: z.string().optional(),
+  direct: z.boolean().optional(),
+  request: requestSchema,
+});
+
+export async function receiveCommand({ db, lane, wake }: Core, command: Command): Promise<void> {
+  const id = `${command.place.platform}:${command.id}`;
+  await db
+    .insert(commands)
+    .values({ id, lane, body: parseJson(JSON.stringify(command)), dueAt: NOW })
+    .onConflictDoNothing();
+  wake({ kind: "command", id });
+}
+
+async function respond(services: Services, command: Command): Promise<Response> {
+  const { place, person, request } = command;
+  const { access } = services.config;
+  // The page itself shows only what its reader may see.
+  if (request.kind === "open_home")
+    return { write: (step) => send(step, place, { kind: "home", person }).then(() => undefined) };
+
+  const platform = platformOf(services.platforms, place);
+  const member = await platform.identify(person);
+  // A card may stand in `approvals.channel`, and only the person who denied it can say why.
+  if (request.kind === "deny_reason")
+    return { write: (step) => addDenyReason(step, request.approvalId, person, request.text) };
+  const objection = objectionTo(
+    member,
+    place,
+    !isNamedChannel(place, access) && (await platform.isExposed(place)),
+    access,
+  );
+  if (objection) return { reply: [objection.note] };
+
+  const asked = { services, platform, command, member };
+  switch (request.kind) {
+    case "slash":
+      return runSlash(asked, request.text);
+    case "ask_about":
+      return ask(asked, "What should we do about the quoted message?", request.quote);
+    case "feedback":
+      return recordFeedback(asked, request.answerId, request.good);
+  }
+}
+
+function finish(
+  services: Services,
+  lease: Lease,
+  id: string,
+  { place, person, replyTo }: Command,
+  { reply, write }: Response,
+): Promise<void> {
+  return commit(services, [lease], async (step) => {
+    await step.tx.update(commands).set({ body: null, dueAt: null }).where(eq(commands.id, id));
+    const phrase = (await write?.(step)) ?? reply;
+    if (phrase) await send(step, place, { kind: "whisper", person, replyTo, phrase });
+  });
+}
+
+export async function runCommand(services: Services, id: string): Promise<void> {
+  const { db, leases, log } = services;
+  await leases.attempt(leaseFor({ kind: "command", id }), async (lease) => {
+    const [row] = await db
+      .select()
+      .from(commands)
+      .where(and(eq(commands.id, id), lte(commands.dueAt, sql`now()`)));
+    if (!row) return;
+    const command = commandSchema.parse(row.body);
+    await withIds({ thread: threadKey(command.place) }, async () => {
+      try {
+        await finish(services, lease, id, command, await respond(services, command));
+        log.info({ person: command.person, request: command.request.kind }, "command");
+      } catch (err) {
+        if (err instanceof LeaseLostError) throw err;
+        log.warn({ err, request: command.request.kind }, "a command failed");
+        const [attempts, failure] = [row.attempts + 1, failureOf(err)];
+        if (attempts >= TRIES || failure.kind === "refused") {
+          return finish(services, lease, id, command, {
+            reply: ["That did not work. Please try again, and tell an administrator if it keeps happening."],
+          });
+        }
+        const wait = failure.kind === "rate_limited" ? failure.waitMs : backoff(attempts, SECOND / 2, 5 * SECOND);
+        await db
+          .update(commands)
+          .set({ attempts, dueAt: fromNow(wait) })
+          .where(eq(commands.id, id));
+      }
+    });
+  });
+}
+
+export async function forgetOldCommands(db: Db): Promise<void> {
+  await db.delete(commands).where(and(isNull(commands.dueAt), lt(commands.receivedAt, fromNow(-DAY))));
+}

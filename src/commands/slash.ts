@@ -1,0 +1,78 @@
+import { pendingList } from "../approvals/overview.js";
+import { CONTROLS, type Control, type Quote, threadKey } from "../chat/events.js";
+import { receiveMessage } from "../chat/inbox.js";
+import { ASK_ABOUT } from "../chat/outgoing.js";
+import { loadThread } from "../chat/threads.js";
+import { shorten } from "../lib/text.js";
+import { send } from "../outbox/send.js";
+import { SUBCOMMANDS } from "./catalogue.js";
+import { showCustomer, showOrder } from "./look-ups.js";
+import type { Asked, Response } from "./request.js";
+
+const isControl = (name: string): name is Control => CONTROLS.some((control) => control === name);
+
+function help(slash: string): string {
+  const anywhere = SUBCOMMANDS.filter(({ name }) => !isControl(name));
+  const inThread = SUBCOMMANDS.filter(({ name }) => isControl(name));
+  return [
+    "Mention me or send me a direct message, and I answer in a thread. I look things up, and propose refunds and changes on cards that a person approves.",
+    "",
+    ...anywhere.map(
+      ({ name, description, argument }) =>
+        `${slash} ${name}${argument ? ` ${argument.name.toUpperCase()}` : ""}: ${description}`,
+    ),
+    "",
+    "In one of my threads, write just the word:",
+    ...inThread.map(({ name, description }) => `${name}: ${description}`),
+    "",
+    `Any message's menu has "${ASK_ABOUT}".`,
+  ].join("\n");
+}
+
+/** Posts the question where everybody can see who asked it. That post is then the person's message to the bot. */
+export function ask({ command }: Asked, text: string, quote?: Quote): Response {
+  const { place, person, replyTo, direct } = command;
+  return {
+    async write(step) {
+      await send(step, place, { kind: "question", person, text, quote, replyTo, direct });
+      return undefined;
+    },
+  };
+}
+
+async function control({ services, command }: Asked, word: Control): Promise<Response> {
+  const { id, place, person } = command;
+  const thread = await loadThread(services.db, threadKey(place));
+  if (!thread?.joinedAt) return { reply: [`That applies to one of my threads. Write just "${word}" in the thread.`] };
+  await receiveMessage(services, { id, place, author: person, text: word, to: "thread", sentAt: new Date() });
+  return { reply: [`I have passed "${word}" on to this thread.`] };
+}
+
+export async function runSlash(asked: Asked, text: string): Promise<Response> {
+  const slash = `/${asked.services.config.commands.name}`;
+  const [, word = "", rest = ""] = /^(\S*)\s*(.*)$/s.exec(text.trim()) ?? [];
+  const subcommand = SUBCOMMANDS.find(({ name }) => name === (word.toLowerCase() || "help"));
+  if (!subcommand)
+    return {
+      reply: [
+        `"${shorten(word, 40)}" is not one of my commands. To ask me something, start with ${slash} ask.\n\n${help(slash)}`,
+      ],
+    };
+  const { name, argument } = subcommand;
+  if (argument && !rest)
+    return { reply: [`Write it as ${slash} ${name} ${argument.name.toUpperCase()} (${argument.description}).`] };
+  switch (name) {
+    case "ask":
+      return ask(asked, rest);
+    case "order":
+      return showOrder(asked, rest);
+    case "customer":
+      return showCustomer(asked, rest);
+    case "pending":
+      return { reply: await pendingList(asked.services, asked.platform, asked.member) };
+    case "help":
+      return { reply: [help(slash)] };
+    default:
+      return control(asked, name);
+  }
+}

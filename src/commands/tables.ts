@@ -1,0 +1,34 @@
+import { isNotNull } from "drizzle-orm";
+import { bigint, boolean, index, integer, json, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
+import { transcript } from "../conversation/tables.js";
+import { instant } from "../db/database.js";
+
+export const commands = pgTable(
+  "commands",
+  {
+    /** The platform and its id for the interaction. */
+    id: text().primaryKey(),
+    lane: text().notNull(),
+    /** Emptied once handled. */
+    body: json(),
+    attempts: integer().notNull().default(0),
+    dueAt: instant(),
+    receivedAt: instant().notNull().defaultNow(),
+  },
+  (table) => [index("commands_due").on(table.lane, table.dueAt).where(isNotNull(table.dueAt))],
+);
+
+/** Each person's latest thumb on an answer. */
+export const feedback = pgTable(
+  "feedback",
+  {
+    /** The response that ended the turn. */
+    answerId: bigint({ mode: "number" })
+      .notNull()
+      .references(() => transcript.id, { onDelete: "cascade" }),
+    person: text().notNull(),
+    good: boolean().notNull(),
+    at: instant().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.answerId, table.person] })],
+);

@@ -1,0 +1,37 @@
+// What `stop`, `reset`, `mute` and `unmute` do. Pure.
+import type { Control } from "../chat/events.js";
+import type { Thread } from "../chat/threads.js";
+import type { Parcel } from "../outbox/send.js";
+import type { Entry } from "./entries.js";
+
+interface Effect {
+  parcel: Parcel;
+  entry?: Entry;
+  quiet?: Thread["quiet"];
+}
+
+/** `underWay` says whether a turn has begun, or is about to. */
+export function effectOf(control: Control, person: string, underWay: boolean): Effect {
+  const notice = (before: string, after: string): Parcel => ({
+    kind: "notice",
+    phrase: [before, { mention: person }, after],
+  });
+  switch (control) {
+    case "stop":
+      return underWay
+        ? { entry: { kind: "failure", cause: "stopped" }, parcel: notice("Stopped by ", ". Open cards still work.") }
+        : { parcel: { kind: "whisper", person, phrase: ["I was not working on anything here."] } };
+    case "reset":
+      return {
+        entry: { kind: "reset" },
+        parcel: notice("Reset by ", ": I have forgotten this conversation. Open cards still work."),
+      };
+    case "mute":
+      return {
+        quiet: "muted",
+        parcel: notice("Muted by ", '. I will answer only when mentioned, until somebody says "unmute".'),
+      };
+    case "unmute":
+      return { quiet: null, parcel: notice("Unmuted by ", ". I am following this thread again.") };
+  }
+}

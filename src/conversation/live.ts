@@ -1,0 +1,204 @@
+// Shows a turn while it runs. Nothing here can fail the turn: the whole answer goes through the outbox regardless.
+import { z } from "zod";
+import { hasOpenCards } from "../approvals/records.js";
+import { ACTIVITIES, type Draft, draftSchema, type Task, type View } from "../chat/drafts.js";
+import type { Answer } from "../chat/outgoing.js";
+import { type ChatPlatform, failureOf } from "../chat/platform.js";
+import { type Thread, updateThread } from "../chat/threads.js";
+import { canonicalJson, cut, storable } from "../lib/text.js";
+import { repeat, SECOND } from "../lib/time.js";
+import { isLineBusy, type Parcel, send } from "../outbox/send.js";
+import { commit, type Step } from "../queue/commit.js";
+import type { Lease } from "../queue/leases.js";
+import type { Core } from "../services.js";
+
+const TICK = 200;
+const SIGNAL_AFTER = 350;
+const SIGNAL_EVERY = 8 * SECOND;
+/** An answer that is whole sooner than this is one plain post. */
+const DRAFT_AFTER = SECOND;
+const DRAFT_EVERY = SECOND;
+const MOST_TASKS = 8;
+
+/** What is on show in a thread. It is stored, so that whoever comes after a crash can clear it away. */
+const onShowSchema = z.object({
+  drafts: z.array(draftSchema).default([]),
+  /** When a draft was being opened, if the result of that is not known. */
+  unsureSince: z.number().optional(),
+  activity: z.enum(ACTIVITIES).default("idle"),
+});
+type OnShow = z.infer<typeof onShowSchema>;
+
+/** The last word may be half of one, and half a word may yet become a ping or be escaped differently. */
+function withoutLastWord(markdown: string): string {
+  const tail = /\S*$/.exec(markdown.slice(-40))?.[0] ?? "";
+  return cut(markdown, markdown.length - tail.length).trimEnd();
+}
+
+export class LiveReply {
+  readonly #core: Core;
+  readonly #lease: Lease;
+  readonly #thread: Thread;
+  readonly #platform: ChatPlatform;
+  #onShow: OnShow;
+  #text = "";
+  #tasks: Task[] = [];
+  #reader = "";
+  /** The drafts show text that the model has taken back. */
+  #outdated = false;
+  #nextSignalAt = 0;
+  #nextDraftAt = 0;
+  #stopTicking: (() => Promise<void>) | undefined;
+
+  constructor(core: Core, lease: Lease, thread: Thread, platform: ChatPlatform) {
+    this.#core = core;
+    this.#lease = lease;
+    this.#thread = thread;
+    this.#platform = platform;
+    this.#onShow = onShowSchema.parse(thread.onShow ?? {});
+  }
+
+  /** Clears away what an interrupted turn left half-written. */
+  async clearLeftovers(): Promise<void> {
+    if (this.#onShow.drafts.length === 0 && !this.#onShow.unsureSince) return;
+    await commit(this.#core, [this.#lease], (step) => this.handOver(step, []));
+  }
+
+  /** Starts, or goes on after `pause`. */
+  run(reader: string): void {
+    if (this.#stopTicking) return;
+    this.#reader = reader;
+    this.#nextSignalAt = Date.now() + SIGNAL_AFTER;
+    this.#nextDraftAt = Date.now() + DRAFT_AFTER;
+    const { log } = this.#core;
+    this.#stopTicking = repeat(TICK, () => this.#tick().catch((err) => log.debug({ err }, "could not show progress")));
+  }
+
+  /** Waits for any call in flight, after which the drafts stay as they are. */
+  async pause(): Promise<void> {
+    await this.#stopTicking?.();
+    this.#stopTicking = undefined;
+  }
+
+  write(delta: string): void {
+    this.#text += delta;
+  }
+
+  /** The text so far is not part of the answer after all. */
+  takeBack(): void {
+    this.#outdated ||= this.#text !== "";
+    this.#text = "";
+  }
+
+  showTask(task: Task): void {
+    const known = this.#tasks.some(({ id }) => id === task.id);
+    if (known) this.#tasks = this.#tasks.map((each) => (each.id === task.id ? task : each));
+    else if (this.#tasks.length < MOST_TASKS) this.#tasks = [...this.#tasks, task];
+  }
+
+  /** What people have already read, for a turn that is stopped. */
+  get shown(): Answer[] {
+    const texts = this.#outdated ? [] : this.#onShow.drafts.map(({ view }) => view?.markdown);
+    return texts.flatMap((markdown) => (markdown ? [{ kind: "answer", markdown }] : []));
+  }
+
+  /** Queues the answer, each part in place of a draft where there is one. Other drafts are deleted. Call it while paused. */
+  async handOver(step: Step, answer: readonly Answer[]): Promise<void> {
+    const { drafts, unsureSince } = this.#onShow;
+    const parcels: Parcel[] = answer.map((part, i) => ({ ...part, draft: drafts[i] }));
+    if (drafts.length > answer.length || unsureSince) {
+      parcels.push({ kind: "discard", drafts: drafts.slice(answer.length), straysSince: unsureSince });
+    }
+    await send(step, this.#thread.place, ...parcels);
+    if (drafts.length > 0 || unsureSince) await this.#save(step, { drafts: [], unsureSince: undefined });
+    [this.#text, this.#tasks, this.#outdated] = ["", [], false];
+  }
+
+  /** After a turn, says that the bot is waiting for an approval or for nothing, if it has said anything else. */
+  async rest(): Promise<void> {
+    if (this.#onShow.activity === "idle") return;
+    await commit(this.#core, [this.#lease], async (step) => {
+      const activity = (await hasOpenCards(step.tx, this.#thread.key)) ? "waiting" : "idle";
+      if (activity === this.#onShow.activity) return;
+      await send(step, this.#thread.place, { kind: "signal", activity });
+      await this.#save(step, { activity });
+    });
+  }
+
+  async #save({ tx }: Step, change: Partial<OnShow>): Promise<void> {
+    const onShow = { ...this.#onShow, ...change };
+    await updateThread(tx, this.#thread.key, { onShow });
+    this.#onShow = onShow;
+  }
+
+  #store(change: Partial<OnShow>, ...parcels: Parcel[]): Promise<void> {
+    return commit(this.#core, [this.#lease], async (step) => {
+      await this.#save(step, change);
+      await send(step, this.#thread.place, ...parcels);
+    });
+  }
+
+  async #tick(): Promise<void> {
+    const now = Date.now();
+    if (now >= this.#nextSignalAt && this.#onShow.drafts.length === 0) {
+      this.#nextSignalAt = now + SIGNAL_EVERY;
+      if (this.#onShow.activity !== "working") await this.#store({ activity: "working" });
+      this.#platform.drafts
+        .signal(this.#thread.place, "working")
+        .catch((err) => this.#core.log.debug({ err }, "could not signal"));
+    }
+    if (now < this.#nextDraftAt || (!this.#text && this.#tasks.length === 0)) return;
+    this.#nextDraftAt = now + DRAFT_EVERY;
+    if (this.#outdated) {
+      this.#outdated = false;
+      await this.#dropFrom(0);
+    }
+    if (this.#onShow.drafts.length > 0 || this.#platform.drafts.mayOpen(this.#thread.place)) await this.#draw();
+  }
+
+  async #draw(): Promise<void> {
+    const parts = this.#platform.split(storable(this.#text));
+    const views = [...parts.slice(0, -1), withoutLastWord(parts.at(-1) ?? "")].map(
+      (markdown, i): View => ({ markdown, tasks: i === 0 ? this.#tasks : [], full: i < parts.length - 1 }),
+    );
+    for (const [i, view] of views.entries()) {
+      const draft = this.#onShow.drafts[i];
+      if (!draft) return view.markdown || view.tasks.length > 0 ? this.#open(view) : undefined;
+      if (canonicalJson(draft.view) === canonicalJson(view)) continue;
+      await this.#update(i, draft, view);
+      // The next message waits until this one is whole.
+      if (!this.#onShow.drafts[i]?.view?.full) return;
+    }
+  }
+
+  async #dropFrom(index: number): Promise<void> {
+    const { drafts } = this.#onShow;
+    if (index < drafts.length)
+      await this.#store({ drafts: drafts.slice(0, index) }, { kind: "discard", drafts: drafts.slice(index) });
+  }
+
+  async #open(view: View): Promise<void> {
+    const { place } = this.#thread;
+    // A draft must not overtake what is waiting in the outbox, or stand beside one that may exist already.
+    if (this.#onShow.unsureSince || !this.#platform.drafts.mayOpen(place) || (await isLineBusy(this.#core.db, place)))
+      return;
+    await this.#store({ unsureSince: Date.now() });
+    const draft = await this.#platform.drafts.open(place, view, this.#reader).catch((error: unknown) => {
+      if (failureOf(error).kind === "uncertain") throw error;
+      return undefined;
+    });
+    await this.#store({
+      drafts: draft ? [...this.#onShow.drafts, draft] : this.#onShow.drafts,
+      unsureSince: undefined,
+    });
+  }
+
+  async #update(index: number, draft: Draft, view: View): Promise<void> {
+    const result = await this.#platform.drafts.update(this.#thread.place, draft, view).catch((error: unknown) => {
+      const { kind } = failureOf(error);
+      return kind === "refused" ? ("spent" as const) : { ...draft, view: kind === "uncertain" ? null : draft.view };
+    });
+    if (result === "spent") await this.#dropFrom(index);
+    else this.#onShow = { ...this.#onShow, drafts: this.#onShow.drafts.with(index, result) };
+  }
+}

@@ -1,0 +1,133 @@
+// Gets one parcel to its platform.
+import { drawCard } from "../approvals/card.js";
+import { homeFor } from "../approvals/overview.js";
+import { cardMessagesAt, loadApproval, recordCardMessage } from "../approvals/records.js";
+import { type Place, threadKey } from "../chat/events.js";
+import { receiveMessage } from "../chat/inbox.js";
+import type { Card, Outgoing, Phrase } from "../chat/outgoing.js";
+import { type ChatPlatform, failureOf } from "../chat/platform.js";
+import { shorten } from "../lib/text.js";
+import type { Services } from "../services.js";
+import type { Parcel } from "./send.js";
+
+export interface Attempt {
+  services: Services;
+  platform: ChatPlatform;
+  place: Place;
+  key: string;
+  /** When an earlier attempt began, if its result is not known. */
+  unsureSince: Date | null;
+  /** Records, under the lease, that a post is about to be made. */
+  announce(): Promise<void>;
+}
+
+type Of<Kind> = Extract<Parcel, { kind: Kind }>;
+
+/** Reading a thread back may be forbidden, and it is then better to repeat a message than to lose it. */
+async function unlessForbidden<T>({ services }: Attempt, reading: Promise<T>): Promise<T | undefined> {
+  try {
+    return await reading;
+  } catch (err) {
+    if (failureOf(err).kind !== "refused") throw err;
+    services.log.warn({ err }, "cannot read the thread back, so a message may stand in it twice");
+    return undefined;
+  }
+}
+
+/** Posts once: the thread is read back first if, and only if, an earlier attempt's result is unknown. */
+async function post(attempt: Attempt, message: Outgoing): Promise<string> {
+  const { platform, place, key, unsureSince } = attempt;
+  const earlier = unsureSince && (await unlessForbidden(attempt, platform.findPost(place, message, key, unsureSince)));
+  if (earlier) return earlier;
+  await attempt.announce();
+  return platform.post(place, message, key);
+}
+
+async function answer(attempt: Attempt, { draft, ...message }: Of<"answer">): Promise<void> {
+  const { platform, place, key, unsureSince } = attempt;
+  if (draft) {
+    await attempt.announce();
+    if (await platform.drafts.finish(place, unsureSince ? { ...draft, view: null } : draft, message, key)) return;
+  }
+  await post(attempt, message);
+}
+
+async function discard(attempt: Attempt, { drafts, straysSince }: Of<"discard">): Promise<void> {
+  const { platform, place } = attempt;
+  for (const draft of drafts) await platform.drafts.discard(place, draft);
+  const strays = straysSince
+    ? await unlessForbidden(attempt, platform.drafts.findStrays(place, new Date(straysSince)))
+    : [];
+  for (const draft of strays ?? []) await platform.drafts.discard(place, draft);
+}
+
+/** A copy away from its thread links back to it. */
+async function cardFor({ services, platform, place }: Attempt, approvalId: string): Promise<Card> {
+  const approval = await loadApproval(services.db, approvalId);
+  const card = drawCard(approval, services.config.access);
+  if (threadKey(place) === approval.threadKey || approval.direct) return card;
+  const link = await platform.linkTo(approval.place);
+  return link ? { ...card, status: [...card.status, [{ link, label: "Open the thread" }]] } : card;
+}
+
+async function notice(attempt: Attempt, { phrase, linkTo }: Of<"notice">): Promise<void> {
+  const link = linkTo && (await attempt.platform.linkTo(linkTo));
+  await post(attempt, { kind: "notice", phrase: link ? [...phrase, { link, label: "Open the thread" }] : phrase });
+}
+
+async function question(attempt: Attempt, { person, text, quote, replyTo, direct }: Of<"question">): Promise<void> {
+  const { services, platform, place } = attempt;
+  if (place.thread) await platform.openThread(place, quote?.text ?? text);
+  const asked: Phrase = [
+    { mention: person },
+    quote ? " asked me about a message here." : ` asked: ${shorten(text, 1500)}`,
+  ];
+  const id = await post(attempt, { kind: "notice", phrase: asked });
+  const thread = { ...place, thread: place.thread || id };
+  const quotes = quote && [quote];
+  await receiveMessage(services, {
+    id,
+    place: thread,
+    author: person,
+    text,
+    quotes,
+    direct,
+    to: "bot",
+    sentAt: new Date(),
+    hasCompany: Boolean(place.thread),
+  });
+  // The question is in, so a failure to say so must not make it be asked again.
+  await platform
+    .whisper(place, { person, replyTo, phrase: ["I will answer in the thread."] })
+    .catch((err) => services.log.debug({ err }, "no receipt"));
+}
+
+export async function transmit(attempt: Attempt, parcel: Parcel): Promise<void> {
+  const { services, platform, place } = attempt;
+  switch (parcel.kind) {
+    case "answer":
+      return answer(attempt, parcel);
+    case "notice":
+      return notice(attempt, parcel);
+    case "question":
+      return question(attempt, parcel);
+    case "discard":
+      return discard(attempt, parcel);
+    case "whisper":
+      return platform.whisper(place, parcel);
+    case "home":
+      return platform.showHome?.(parcel.person, await homeFor(services, platform, parcel.person));
+    case "signal":
+      return platform.drafts
+        .signal(place, parcel.activity)
+        .catch((err) => services.log.debug({ err }, "could not signal"));
+    case "card": {
+      const messageId = await post(attempt, { kind: "card", card: await cardFor(attempt, parcel.approvalId) });
+      return recordCardMessage(services.db, parcel.approvalId, place, messageId);
+    }
+    case "card_edit":
+      for (const messageId of await cardMessagesAt(services.db, parcel.approvalId, place)) {
+        await platform.editCard(place, messageId, await cardFor(attempt, parcel.approvalId));
+      }
+  }
+}
