@@ -158,7 +158,8 @@ export class LiveReply {
 
   async #draw(): Promise<void> {
     const parts = this.#platform.split(storable(this.#text));
-    const views = [...parts.slice(0, -1), withoutLastWord(parts.at(-1) ?? "")].map(
+    const last = parts.at(-1) ?? "";
+    const views = [...parts.slice(0, -1), /\s/.test(this.#text.slice(-1)) ? last : withoutLastWord(last)].map(
       (markdown, i): View => ({ markdown, tasks: i === 0 ? this.#tasks : [], full: i < parts.length - 1 }),
     );
     for (const [i, view] of views.entries()) {
