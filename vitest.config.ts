@@ -2,7 +2,8 @@ import { defineConfig } from "vitest/config";
 
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
+    // The crash test takes minutes, so it has a command of its own.
+    include: [process.env.CRASH_TEST ? "test/crash/*.test.ts" : "test/!(crash)/**/*.test.ts"],
     globalSetup: "test/support/global-setup.ts",
     setupFiles: "test/support/setup.ts",
     testTimeout: 60_000,

@@ -1,9 +1,11 @@
 import type { ChatPlatform } from "./chat/platform.js";
 import type { Config } from "./config/schema.js";
+import type { Breakers } from "./conversation/breakers.js";
 import type { StopWatch } from "./conversation/stops.js";
 import type { Db } from "./db/database.js";
 import type { Logger } from "./lib/log.js";
 import type { Model } from "./model/model.js";
+import type { Metrics } from "./operations/metrics.js";
 import type { Job } from "./queue/job.js";
 import type { Leases } from "./queue/leases.js";
 import type { Tool } from "./toolkit/tool.js";
@@ -23,6 +25,8 @@ export interface Core {
 export interface Services extends Core {
   leases: Leases;
   stops: StopWatch;
+  breakers: Breakers;
+  metrics: Metrics;
   model: Model;
   tools: ReadonlyMap<string, Tool>;
   platforms: ReadonlyMap<string, ChatPlatform>;

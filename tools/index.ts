@@ -56,5 +56,7 @@ export const ACTION_NAMES = Object.keys(ACTIONS);
 
 /** Always in the same order, so that the provider's prompt cache hits. */
 export function createTools(backends: Backends): Tool[] {
-  return [...DIRECT, ...Object.values(ACTIONS)].map((make) => make(backends));
+  return [...DIRECT, ...Object.values(ACTIONS)].map((make) =>
+    make === calculate ? calculate() : { backend: "the built-in store", ...make(backends) },
+  );
 }

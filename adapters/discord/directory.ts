@@ -71,6 +71,13 @@ export class Directory {
     return options?.fresh ? this.#lookUp(person) : this.#members.forceFetch(person);
   }
 
+  /** Of these roles, those whose mention notifies nobody. The bot does not ask for the permission to mention any role at all. */
+  async unmentionable(entries: readonly string[]): Promise<string[]> {
+    const guilds = await this.#guilds.forceFetch("all");
+    const roles = (await Promise.all(guilds.map(({ id }) => this.roles(id)))).flat();
+    return entries.filter((entry) => roles.some(({ id, mentionable }) => id === idIn(entry) && mentionable === false));
+  }
+
   /** Whether @everyone can view the channel. That role has its server's id. */
   async isExposed({ channel: id, thread }: Place): Promise<boolean> {
     if (id === thread) return false;

@@ -1,4 +1,5 @@
 import { entriesOn, isGroup } from "../../src/chat/access.js";
+import type { Pauses } from "../../src/chat/pauses.js";
 import type { Adapter } from "../../src/chat/platform.js";
 import type { Env } from "../../src/config/env.js";
 import type { Config } from "../../src/config/schema.js";
@@ -12,15 +13,24 @@ import { createRest, DISCORD } from "./rest.js";
 export async function connectDiscord(
   token: string,
   { DISCORD_API_URL: apiUrl }: Env,
-  { access, commands }: Config,
+  { access, commands, hand_off }: Config,
   log: Logger,
+  pauses: Pauses,
 ): Promise<Adapter> {
-  const rest = createRest(token, apiUrl);
+  const rest = createRest(token, apiUrl, pauses);
   const self = await whoAmI(rest);
   const named = entriesOn(DISCORD, [...access.staff, ...access.approvers]);
   if (named.length === 0)
     log.warn("nobody on Discord can use the bot until access.staff or access.approvers names them");
   const directory = new Directory(rest, named.filter(isGroup));
+  const roles = await directory
+    .unmentionable(entriesOn(DISCORD, [...access.approvers, ...hand_off.to]).filter(isGroup))
+    .catch(() => []);
+  if (roles.length > 0)
+    log.warn(
+      { roles },
+      'these roles may not be notified of cards: in each one\'s settings, turn on "Allow anyone to @mention this role"',
+    );
   return {
     platform: createPlatform(rest, self, directory),
     listener: async () => createListener({ token, apiUrl, rest, self, directory, log }, commands.name),

@@ -45,8 +45,9 @@ export function toMessage(message: Message, channel: Channel, { userId, roleId }
   const withoutMention = content.replace(new RegExp(`<@(!?${userId}${roleId ? `|&${roleId}` : ""})>`, "g"), "");
   const direct = isDirect(channel);
   const fromBot = Boolean(author.bot || message.webhook_id);
-  // A reply to the bot calls it, as a mention does.
-  const called = withoutMention !== content || repliedTo?.author.id === userId;
+  const aside = /^\s*<@[!&]?\d+>/.test(content);
+  // A reply to the bot calls it as a mention does, unless it is meant for somebody else, as under a card.
+  const called = withoutMention !== content || (repliedTo?.author.id === userId && !aside);
   const forwards = (message.message_snapshots ?? []).map((snapshot) => ({
     from: "a forwarded message",
     text: wholeTextOf(snapshot.message),
@@ -63,7 +64,7 @@ export function toMessage(message: Message, channel: Channel, { userId, roleId }
     quotes: [...(repliedTo && repliedTo.author.id !== userId ? [quoteOf(repliedTo)] : []), ...forwards].filter(
       ({ text }) => text,
     ),
-    to: called ? "bot" : direct ? "direct" : /^\s*<@[!&]?\d+>/.test(content) ? "another" : "thread",
+    to: called ? "bot" : direct ? "direct" : aside ? "another" : "thread",
     direct,
     hasCompany: isThread(channel) && id !== channel.id,
     sentAt: timeOf(id),

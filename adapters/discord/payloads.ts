@@ -25,6 +25,7 @@ export type Channel = z.infer<typeof channelSchema>;
 export const roleSchema = z.object({
   id,
   permissions: z.coerce.bigint(),
+  mentionable: z.boolean().optional(),
   tags: z.object({ bot_id: id.nullish() }).nullish(),
 });
 export type Role = z.infer<typeof roleSchema>;

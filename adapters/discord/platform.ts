@@ -73,8 +73,13 @@ export function createPlatform(rest: REST, self: Identity, directory: Directory)
     async readThread({ channel: parent, thread }) {
       const channel = await directory.channel(thread);
       // The message from which a thread was started stands in the channel, and a forum post's in the post.
-      const starter = await call(rest.get(Routes.channelMessage(parent, thread))).catch(unlessRefused());
-      const messages = [...(starter ? [messageSchema.parse(starter)] : []), ...(await pageOf(rest, thread))];
+      const firstIn = (holder: string): Promise<unknown> =>
+        call(rest.get(Routes.channelMessage(holder, thread))).catch(unlessRefused());
+      const latest = await pageOf(rest, thread);
+      const starter = latest.some(({ id }) => id === thread)
+        ? undefined
+        : ((await firstIn(parent)) ?? (await firstIn(thread)));
+      const messages = [...(starter ? [messageSchema.parse(starter)] : []), ...latest];
       return messages.flatMap((message) => toMessage(message, channel, self) ?? []);
     },
 
@@ -90,11 +95,15 @@ export function createPlatform(rest: REST, self: Identity, directory: Directory)
       }
     },
 
-    linkTo: ({ channel, thread }, messageId) =>
-      directory.channel(channel).then(
-        ({ guild_id }) =>
-          ["https://discord.com/channels", guild_id ?? "@me", thread || channel, messageId].filter(Boolean).join("/"),
-        () => undefined,
-      ),
+    async linkTo(place, messageId) {
+      try {
+        const guild = isHome(place) ? undefined : (await directory.channel(place.channel)).guild_id;
+        return ["https://discord.com/channels", guild ?? "@me", await channelOf(place), messageId]
+          .filter(Boolean)
+          .join("/");
+      } catch {
+        return undefined;
+      }
+    },
   };
 }

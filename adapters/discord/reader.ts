@@ -129,9 +129,16 @@ export class Reader {
     for (let after = this.#cursorOf(channel); !caughtUp.has(channel); ) {
       const page = await pageOf(rest, channel, after).catch((err: unknown) => {
         if (failureOf(err).kind !== "refused") throw err;
-        log.debug({ err, channel }, "cannot read a channel back");
+        log.warn({ err, channel }, "cannot read a channel back, so what was said there meanwhile is missed");
         return [];
       });
+      const latest = this.#known.get(channel)?.last_message_id;
+      if (page.length === 0 && latest && isAfter(latest, after)) {
+        log.warn(
+          { channel },
+          "a channel's history is empty: unless its last message was deleted, turn on Read Message History for the bot",
+        );
+      }
       for (const message of page) await this.#take(message);
       after = page.at(-1)?.id ?? after;
       if (page.length < PAGE) caughtUp.add(channel);

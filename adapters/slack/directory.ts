@@ -1,11 +1,11 @@
 import type { UsersInfoResponse, WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
-import { idIn } from "../../src/chat/access.js";
+import { type Access, entriesOn, idIn, isApprover, isGroup, isStaff } from "../../src/chat/access.js";
 import { type ChatPlatform, failureOf, type Member } from "../../src/chat/platform.js";
 import type { Logger } from "../../src/lib/log.js";
 import { storable } from "../../src/lib/text.js";
 import { MINUTE } from "../../src/lib/time.js";
-import type { Identity } from "./identity.js";
+import { type Identity, SLACK } from "./identity.js";
 import { call, failedWith } from "./web.js";
 
 type User = UsersInfoResponse["user"];
@@ -18,13 +18,8 @@ function standingOf(user: User, self: Identity): Member["standing"] {
   return user.is_restricted || user.is_ultra_restricted ? "guest" : "member";
 }
 
-/** Looks people up. `groups` are the user groups that `access` names, such as `slack-group:S1`. */
-export function createDirectory(
-  web: WebClient,
-  self: Identity,
-  groups: readonly string[],
-  log: Logger,
-): ChatPlatform["identify"] {
+export function createDirectory(web: WebClient, self: Identity, access: Access, log: Logger): ChatPlatform["identify"] {
+  const groups = entriesOn(SLACK, [...access.staff, ...access.approvers]).filter(isGroup);
   // Membership is cached even for a click: Slack allows only about 20 of these calls a minute.
   const rosters = new LRUCache<string, string[]>({
     max: 1000,
@@ -43,21 +38,29 @@ export function createDirectory(
     },
   });
 
-  async function lookUp(person: string): Promise<Member> {
+  async function lookUp(person: string, enough: typeof isStaff): Promise<Member> {
     const userId = idIn(person);
     const user = await call(web.users.info({ user: userId })).then(
       (reply) => reply.user,
       (error: unknown) => (failedWith(error, "user_not_found", "user_not_visible") ? undefined : Promise.reject(error)),
     );
-    const listed = await Promise.all(groups.map((group) => rosters.fetch(group)));
-    return {
+    const listed = await Promise.allSettled(groups.map((group) => rosters.fetch(group)));
+    const member: Member = {
       id: person,
       name: storable(user?.profile?.display_name || user?.real_name || user?.name || userId),
       standing: standingOf(user, self),
-      groups: groups.filter((_, i) => listed[i]?.includes(userId)),
+      groups: groups.filter((_, i) => listed[i]?.status === "fulfilled" && listed[i].value?.includes(userId)),
     };
+    // A group that cannot be listed just now holds up only those whose standing could depend on it.
+    const failed = listed.find((result) => result.status === "rejected");
+    if (failed && !enough(member, access)) throw failed.reason;
+    return member;
   }
 
-  const members = new LRUCache<string, Member>({ max: 10_000, ttl: MINUTE, fetchMethod: lookUp });
-  return (person, options) => (options?.fresh ? lookUp(person) : members.forceFetch(person));
+  const members = new LRUCache<string, Member>({
+    max: 10_000,
+    ttl: MINUTE,
+    fetchMethod: (person) => lookUp(person, isStaff),
+  });
+  return (person, options) => (options?.fresh ? lookUp(person, isApprover) : members.forceFetch(person));
 }

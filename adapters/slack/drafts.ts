@@ -11,7 +11,7 @@ import { MINUTE, SECOND } from "../../src/lib/time.js";
 import { draftContent, feedbackBlocks } from "./blocks.js";
 import type { Identity } from "./identity.js";
 import { disarm } from "./text.js";
-import { isOurs, keyOf, markOf, messagesAt, NO_UNFURLING, tsOf, withContent } from "./threads.js";
+import { isOurs, keyOf, markOf, messagesAt, NO_UNFURLING, type Reply, tsOf, withContent } from "./threads.js";
 import { call, failedWith } from "./web.js";
 
 /** Slack ends a stream after about five minutes, however busy it is. */
@@ -43,6 +43,9 @@ function chunksBetween(from: View | null, to: View): AnyChunk[] | undefined {
     ...(text ? [{ type: "markdown_text" as const, text }] : []),
   ];
 }
+
+const looksFinished = ({ blocks = [] }: Reply): boolean =>
+  blocks.some(({ type }) => ["header", "section", "context_actions"].includes(String(type)));
 
 /** Makes an optional call. A 429 closes its budget for as long as Slack asks, and a refusal of the method for a while. */
 async function within<T>(budget: Budget, request: Promise<T>): Promise<T> {
@@ -191,10 +194,14 @@ export function createDrafts(web: WebClient, self: Identity): Drafts {
 
     async findStrays(place, since) {
       const from = since.getTime() - CLOCK_SKEW;
-      const strays = (await messagesAt(web, place, from)).filter(
-        (reply) => isOurs(reply, self) && !keyOf(reply) && Number(reply.ts) * 1000 > from,
-      );
-      return strays.map((reply) => newDraft(tsOf(reply), NOTHING, true));
+      const distance = ({ ts }: Reply): number => Math.abs(Number(ts) * 1000 - since.getTime());
+      // One opening was in doubt, so there is one stray at most. Nothing that looks finished is taken for it, key or no key.
+      const [stray] = (await messagesAt(web, place, from))
+        .filter(
+          (reply) => isOurs(reply, self) && !keyOf(reply) && distance(reply) < CLOCK_SKEW && !looksFinished(reply),
+        )
+        .sort((a, b) => distance(a) - distance(b));
+      return stray ? [newDraft(tsOf(stray), NOTHING, true)] : [];
     },
   };
 }

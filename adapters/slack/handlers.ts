@@ -2,6 +2,7 @@
 
 import type { App } from "@slack/bolt";
 import type { WebClient } from "@slack/web-api";
+import { LRUCache } from "lru-cache";
 import { type Command, callsTheBot, type Intake } from "../../src/chat/events.js";
 import { takePress } from "../../src/chat/pressed.js";
 import { rootCause } from "../../src/lib/errors.js";
@@ -32,12 +33,22 @@ async function store<Event>(event: Event | undefined, write: (event: Event) => P
 }
 
 export function addHandlers(app: App, web: WebClient, self: Identity, intake: Intake): void {
+  // The two copies of a mention share one write.
+  const storing = new LRUCache<string, Promise<void>>({ max: 2000 });
+
   async function onMessage({ payload, body, context }: Delivery): Promise<void> {
     const message = toMessage(payload, self);
     if (!message || message.fromBot || (!callsTheBot(message) && !message.hasCompany)) return;
     // Replies may have overtaken a message that is being delivered again.
     const hasCompany = message.hasCompany || Boolean(context.retryNum);
-    await store({ ...message, hasCompany, exposed: body.is_ext_shared_channel }, intake.message);
+    const key = `${message.place.channel} ${message.id}`;
+    const stored =
+      storing.get(key) ?? store({ ...message, hasCompany, exposed: body.is_ext_shared_channel }, intake.message);
+    storing.set(key, stored);
+    await stored.catch((error: unknown) => {
+      storing.delete(key);
+      throw error;
+    });
   }
 
   const onCommand =

@@ -1,20 +1,30 @@
-import { entriesOn, isGroup } from "../../src/chat/access.js";
+import type { Pauses } from "../../src/chat/pauses.js";
 import type { Adapter } from "../../src/chat/platform.js";
 import type { Env } from "../../src/config/env.js";
 import type { Config } from "../../src/config/schema.js";
 import type { Logger } from "../../src/lib/log.js";
 import { createDirectory } from "./directory.js";
-import { SLACK, whoAmI } from "./identity.js";
+import { whoAmI } from "./identity.js";
 import { createPlatform } from "./platform.js";
 import { createWebClient } from "./web.js";
 
-export async function connectSlack(botToken: string, env: Env, { access }: Config, log: Logger): Promise<Adapter> {
-  const connection = { botToken, apiUrl: (env.SLACK_API_URL ?? "https://slack.com/api/").replace(/\/*$/, "/"), log };
+export async function connectSlack(
+  botToken: string,
+  env: Env,
+  { access }: Config,
+  log: Logger,
+  pauses: Pauses,
+): Promise<Adapter> {
+  const connection = {
+    botToken,
+    apiUrl: (env.SLACK_API_URL ?? "https://slack.com/api/").replace(/\/*$/, "/"),
+    log,
+    pauses,
+  };
   const web = createWebClient(connection);
   const self = await whoAmI(web);
-  const groups = entriesOn(SLACK, [...access.staff, ...access.approvers]).filter(isGroup);
   return {
-    platform: createPlatform(web, self, createDirectory(web, self, groups, log)),
+    platform: createPlatform(web, self, createDirectory(web, self, access, log)),
     async listener() {
       const { SLACK_APP_TOKEN: appToken, SLACK_SIGNING_SECRET: signingSecret = "" } = env;
       const { createListener } = await import("./listener.js");

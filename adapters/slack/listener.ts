@@ -1,5 +1,5 @@
 import { App, HTTPReceiver, type Receiver, type ReceiverEvent, SocketModeReceiver } from "@slack/bolt";
-import type { Host, Listener } from "../../src/chat/platform.js";
+import { type Host, LARGEST_BODY, type Listener } from "../../src/chat/platform.js";
 import { rootCause, UserError } from "../../src/lib/errors.js";
 import { SECOND, withTimeout } from "../../src/lib/time.js";
 import { addHandlers } from "./handlers.js";
@@ -39,7 +39,12 @@ function serve(receiver: Receiver, connection: Connection, self: Identity, { int
 }
 
 function overHttp(connection: Connection, self: Identity, signingSecret: string): Listener {
-  const receiver = new HTTPReceiver({ signingSecret, endpoints: EVENTS_PATH, logger: slackLogger(connection.log) });
+  const receiver = new HTTPReceiver({
+    signingSecret,
+    endpoints: EVENTS_PATH,
+    bodyLimit: LARGEST_BODY,
+    logger: slackLogger(connection.log),
+  });
   let started = false;
   return {
     routes: {

@@ -48,9 +48,9 @@ export function createPlatform(web: WebClient, self: Identity, identify: ChatPla
         const { channel: about } = await call(web.conversations.info({ channel }));
         return Boolean(about?.is_ext_shared || about?.is_pending_ext_shared);
       } catch (error) {
-        // The bot cannot see the channel, so it cannot post there either, and only private replies are at stake.
-        if (failureOf(error).kind === "refused") return false;
-        throw error;
+        if (failureOf(error).kind !== "refused") throw error;
+        // In a channel that it cannot see, the bot cannot post either. Any other refusal, such as a missing scope, closes it.
+        return !failedWith(error, "channel_not_found");
       }
     },
   });
@@ -106,11 +106,13 @@ export function createPlatform(web: WebClient, self: Identity, identify: ChatPla
     openThread: async () => {},
     isExposed: async ({ channel }) => !isDirect(channel) && shared.forceFetch(channel),
 
-    linkTo: ({ channel, thread }, messageId) =>
-      call(web.chat.getPermalink({ channel, message_ts: messageId ?? thread })).then(
-        ({ permalink }) => permalink,
-        () => undefined,
-      ),
+    linkTo: (place, messageId) =>
+      resolve(place)
+        .then(({ channel, thread }) => call(web.chat.getPermalink({ channel, message_ts: messageId ?? thread })))
+        .then(
+          ({ permalink }) => permalink,
+          () => undefined,
+        ),
 
     async showHome(person, home) {
       await call(web.views.publish({ user_id: idIn(person), view: homeView(home) }));

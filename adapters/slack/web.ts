@@ -1,10 +1,12 @@
 import {
   LogLevel,
   type Logger as SlackLogger,
+  type WebAPICallResult,
   WebAPIPlatformError,
   WebAPIRateLimitedError,
   WebClient,
 } from "@slack/web-api";
+import type { Pauses } from "../../src/chat/pauses.js";
 import { PlatformError } from "../../src/chat/platform.js";
 import { rootCause } from "../../src/lib/errors.js";
 import type { Logger } from "../../src/lib/log.js";
@@ -14,6 +16,7 @@ export interface Connection {
   botToken: string;
   apiUrl: string;
   log: Logger;
+  pauses: Pauses;
 }
 
 /** Slack's libraries log whole payloads at `debug`, and ours is the only logger that hides secrets. */
@@ -36,15 +39,33 @@ export function slackLogger(log: Logger): SlackLogger {
   };
 }
 
+/** Makes no call that Slack has asked any of our processes to hold back. Its limits are for each method, and for posts, each channel. */
+class PausingClient extends WebClient {
+  pauses: Pauses | undefined;
+
+  override async apiCall(method: string, options: Record<string, unknown> = {}): Promise<WebAPICallResult> {
+    const scope = `slack ${method} ${method === "chat.postMessage" ? options.channel : ""}`;
+    const left = this.pauses?.left(scope);
+    if (left) throw new WebAPIRateLimitedError(left / SECOND);
+    try {
+      return await super.apiCall(method, options);
+    } catch (error) {
+      if (error instanceof WebAPIRateLimitedError) await this.pauses?.hold(scope, error.retryAfter * SECOND);
+      throw error;
+    }
+  }
+}
+
 /** By default the client has no time-out, repeats a post that may have landed, and lets one 429 pause every method. */
-export function createWebClient({ botToken, apiUrl, log }: Connection): WebClient {
-  return new WebClient(botToken, {
+export function createWebClient({ botToken, apiUrl, log, pauses }: Connection): WebClient {
+  const client = new PausingClient(botToken, {
     slackApiUrl: apiUrl,
     logger: slackLogger(log),
     timeout: 10 * SECOND,
     retryConfig: { retries: 0 },
     rejectRateLimitedCalls: true,
   });
+  return Object.assign(client, { pauses });
 }
 
 /** Slack says of the first few that the call may have partly succeeded. The rest pass once somebody mends the token. */

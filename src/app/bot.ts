@@ -2,12 +2,15 @@
 
 import { sql } from "drizzle-orm";
 import { bookmarksOf } from "../chat/bookmarks.js";
+import { Pauses } from "../chat/pauses.js";
 import type { Adapter, Listener } from "../chat/platform.js";
 import type { Settings } from "../config/settings.js";
 import type { Db } from "../db/database.js";
 import { listen } from "../http/server.js";
 import type { Logger } from "../lib/log.js";
 import { SECOND, withTimeout } from "../lib/time.js";
+import { Metrics } from "../operations/metrics.js";
+import { BOT_LANE } from "../operations/standing.js";
 import { Leases } from "../queue/leases.js";
 import { Cleanup } from "./cleanup.js";
 import { openToRun, type PipelineOptions, startPipeline } from "./pipeline.js";
@@ -17,6 +20,7 @@ export type Role = "all" | "ingress" | "worker";
 export interface Bot {
   port: number;
   db: Db;
+  metrics: Metrics;
   stop(): Promise<void>;
 }
 
@@ -42,12 +46,15 @@ export function missingFor(role: Role, given: ReadonlySet<string>): string[] {
 }
 
 /** An SDK is loaded only if its platform is set up. */
-async function connectAdapters({ env, config }: Settings, log: Logger): Promise<Adapter[]> {
+async function connectAdapters({ env, config }: Settings, log: Logger, pauses: Pauses): Promise<Adapter[]> {
   const { SLACK_BOT_TOKEN: slack, DISCORD_TOKEN: discord } = env;
   const adapters: Adapter[] = [];
-  if (slack) adapters.push(await (await import("../../adapters/slack/index.js")).connectSlack(slack, env, config, log));
+  if (slack)
+    adapters.push(await (await import("../../adapters/slack/index.js")).connectSlack(slack, env, config, log, pauses));
   if (discord)
-    adapters.push(await (await import("../../adapters/discord/index.js")).connectDiscord(discord, env, config, log));
+    adapters.push(
+      await (await import("../../adapters/discord/index.js")).connectDiscord(discord, env, config, log, pauses),
+    );
   return adapters;
 }
 
@@ -58,7 +65,10 @@ async function start(
   extras: Extras,
   cleanup: Cleanup,
 ): Promise<Omit<Bot, "stop">> {
-  const adapters = await connectAdapters(settings, log);
+  const pauses = new Pauses();
+  const metrics = new Metrics();
+  let db: Db | undefined;
+  const adapters = await connectAdapters(settings, log, pauses);
   const listeners = new Map<string, Listener>();
   for (const adapter of role === "worker" ? [] : adapters)
     listeners.set(adapter.platform.name, await adapter.listener());
@@ -67,13 +77,22 @@ async function start(
   const routes = Object.fromEntries(
     [...listeners.values()].flatMap((listener) => Object.entries(listener.routes ?? {})),
   );
-  const http = await listen({ host: settings.env.HOST, port: settings.env.PORT, routes, waitingFor: () => check() });
+  const http = await listen({
+    host: settings.env.HOST,
+    port: settings.env.PORT,
+    routes,
+    waitingFor: () => check(),
+    metrics: () => metrics.scrape(db),
+    metricsToken: settings.env.METRICS_TOKEN,
+  });
   cleanup.add(http.close);
 
   const database = await openToRun(settings.env, log, () => log.info("creating the embedded database"));
   cleanup.add(database.close);
+  db = database.db;
+  if (!database.exclusive) cleanup.add(pauses.shareThrough(db, log));
   const work = role === "ingress" ? undefined : { platforms: adapters.map(({ platform }) => platform), ...extras };
-  const pipeline = await startPipeline({ settings, log, database, lane: "bot", work });
+  const pipeline = await startPipeline({ settings, log, database, lane: BOT_LANE, work, metrics });
   cleanup.add(pipeline.stop);
   const leases = new Leases(database.db, log);
   cleanup.add(() => leases.close());
@@ -96,13 +115,14 @@ async function start(
   cleanup.add(async () => {
     check = async () => ["shutdown"];
   });
-  return { port: http.port, db: database.db };
+  return { port: http.port, db, metrics };
 }
 
 export async function startBot(settings: Settings, role: Role, log: Logger, extras: Extras = {}): Promise<Bot> {
   const cleanup = new Cleanup();
   try {
-    const { port, db } = await start(settings, role, log, extras, cleanup);
+    const bot = await start(settings, role, log, extras, cleanup);
+    const { port } = bot;
     const { DATABASE_URL, REDIS_URL, HOST } = settings.env;
     log.info(
       {
@@ -114,7 +134,7 @@ export async function startBot(settings: Settings, role: Role, log: Logger, extr
       },
       "ready",
     );
-    return { port, db, stop: () => cleanup.run() };
+    return { ...bot, stop: () => cleanup.run() };
   } catch (error) {
     await cleanup.run();
     throw error;

@@ -4,17 +4,19 @@ import { openStore } from "../../tools/backends/store/index.js";
 import { createTools } from "../../tools/index.js";
 import { receiveClick } from "../approvals/clicks.js";
 import { type Intake, threadKey } from "../chat/events.js";
-import { receiveMessage } from "../chat/inbox.js";
+import { createGate } from "../chat/gate.js";
 import type { ChatPlatform } from "../chat/platform.js";
 import { receiveCommand } from "../commands/run.js";
 import type { Env } from "../config/env.js";
 import type { Settings } from "../config/settings.js";
+import { Breakers } from "../conversation/breakers.js";
 import { loadInstructions } from "../conversation/instructions.js";
 import { StopWatch } from "../conversation/stops.js";
 import type { Database } from "../db/database.js";
 import { openDatabase } from "../db/open.js";
 import { type Logger, withIds } from "../lib/log.js";
 import { createOpenAiModel } from "../model/openai.js";
+import { Metrics } from "../operations/metrics.js";
 import { clearLeases, Leases } from "../queue/leases.js";
 import { createScheduler } from "../queue/scheduler.js";
 import type { Core } from "../services.js";
@@ -26,6 +28,7 @@ export interface PipelineOptions {
   log: Logger;
   database: Database;
   lane: string;
+  metrics?: Metrics;
   /** Without this, the process only takes events in. */
   work?: {
     platforms: readonly ChatPlatform[];
@@ -48,12 +51,20 @@ export async function openToRun(env: Env, log: Logger, onCreate: () => void): Pr
   return database;
 }
 
-export async function startPipeline({ settings, log, database, lane, work }: PipelineOptions): Promise<Pipeline> {
+export async function startPipeline({
+  settings,
+  log,
+  database,
+  lane,
+  work,
+  metrics = new Metrics(),
+}: PipelineOptions): Promise<Pipeline> {
   const { env, config } = settings;
   const { db } = database;
   const builtIn = work ? createTools(await openStore(db, config.policy)) : [];
   const backend = env.REDIS_URL ? { redisUrl: env.REDIS_URL } : { pool: await database.queuePool() };
   const scheduler = createScheduler({ lane, log, backend });
+  if (database.exclusive) await scheduler.clear();
   const core: Core = { db, config, log, lane, wake: scheduler.add };
 
   let worker: Worker | undefined;
@@ -74,6 +85,8 @@ export async function startPipeline({ settings, log, database, lane, work }: Pip
         model,
         leases: new Leases(db, log),
         stops: new StopWatch(db, log),
+        breakers: new Breakers(log),
+        metrics,
         tools: byName(tools),
         platforms: byName(work.platforms),
       },
@@ -81,9 +94,10 @@ export async function startPipeline({ settings, log, database, lane, work }: Pip
     );
   }
 
+  const gate = createGate(core);
   return {
     intake: {
-      message: (message) => withIds({ thread: threadKey(message.place) }, () => receiveMessage(core, message)),
+      message: (message) => withIds({ thread: threadKey(message.place) }, () => gate(message)),
       click: (click) =>
         withIds({ thread: threadKey(click.place), approval: click.approvalId }, () => receiveClick(core, click)),
       command: (command) => receiveCommand(core, command),

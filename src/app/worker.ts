@@ -1,5 +1,6 @@
 import { advanceApproval } from "../approvals/advance.js";
 import { forgetPassingThreads } from "../chat/inbox.js";
+import { forgetPauses } from "../chat/pauses.js";
 import { forgetOldCommands, runCommand } from "../commands/run.js";
 import { workOnThread } from "../conversation/work.js";
 import { withIds, withoutIds } from "../lib/log.js";
@@ -60,8 +61,8 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
   }
 
   async function tidy(): Promise<void> {
-    await Promise.all([forgetPassingThreads(db), forgetHushed(db), forgetOldCommands(db)]).catch((err) =>
-      log.warn({ err }, "tidying failed"),
+    await Promise.all([forgetPassingThreads(db), forgetHushed(db), forgetOldCommands(db), forgetPauses(db)]).catch(
+      (err) => log.warn({ err }, "tidying failed"),
     );
   }
 
@@ -72,6 +73,7 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
   }
 
   scheduler.consume(config.worker.concurrency, run);
+  void sweep();
   const timers = [repeat(SWEEP_EVERY, sweep), repeat(HOUR, tidy)];
 
   return {

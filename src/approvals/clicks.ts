@@ -2,7 +2,7 @@ import { and, eq, isNotNull, sql } from "drizzle-orm";
 import { type Click, isHome, type Place, placeSchema } from "../chat/events.js";
 import { type Db, fromNow, NOW } from "../db/database.js";
 import { send } from "../outbox/send.js";
-import { commit } from "../queue/commit.js";
+import { commitAtOnce } from "../queue/commit.js";
 import type { Core } from "../services.js";
 import { approvals, clicks } from "./tables.js";
 
@@ -15,7 +15,7 @@ export async function receiveClick(core: Core, click: Click): Promise<void> {
   const known = await db.$count(approvals, and(eq(approvals.id, approvalId), eq(approvals.lane, lane)));
   if (!known) {
     const phrase = ["I have no record of that card, so nothing was done. Please ask again for a new one."];
-    return commit(core, [], (step) => send(step, place, { kind: "whisper", person, replyTo, phrase }));
+    return commitAtOnce(core, [], (step) => send(step, place, { kind: "whisper", person, replyTo, phrase }));
   }
   await db
     .insert(clicks)

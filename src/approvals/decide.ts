@@ -47,7 +47,7 @@ async function escalate(
   step.audit(auditOf(before, "escalated", { facts: { needs: tier } }));
   await redrawCard(step, before);
   const approval = await amend(step, before, { tier, counted });
-  await callApprovers(step, approval, config, ["now needs more than it did."]);
+  callApprovers(step, approval, config, ["now needs more than it did."]);
   return copyToApprovers(step, approval, config);
 }
 
@@ -86,7 +86,7 @@ async function enact(
   switch (ruling.kind) {
     case "refuse":
       step.audit(auditOf(approval, "click_refused", { actor, facts: { choice, why: ruling.why } }));
-      await send(step, click.place, {
+      send(step, click.place, {
         kind: "whisper",
         person: actor,
         replyTo: click.replyTo ?? undefined,

@@ -39,7 +39,7 @@ export async function addDenyReason(
     ...mentionAll(requesters, "and"),
     `, "${oneLine(plan.title)}" was denied with this reason: ${reason}`,
   ];
-  await send(step, place, { kind: "notice", phrase });
-  await receiveOutcome(step, threadKey, `${id}:reason`, { ...outcomeOf(approval), reason });
+  send(step, place, { kind: "notice", phrase });
+  receiveOutcome(step, threadKey, `${id}:reason`, { ...outcomeOf(approval), reason });
   return undefined;
 }

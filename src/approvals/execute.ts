@@ -50,6 +50,7 @@ async function staleness(run: Run, action: Action, approval: Approval): Promise<
 /** Calls the back end. The approval is already stored as `executing`, so a crash from here on leads to `recover`. */
 async function attempt(run: Run, action: Action, approval: Approval): Promise<Approval> {
   let execution: Execution;
+  for (const lease of run.held) lease.assertFresh();
   try {
     execution = await bounded(run, () => action.execute(runnable(action, approval), approval.id));
   } catch (err) {

@@ -1,5 +1,7 @@
 // One person's view of the approvals: the `pending` command and their own page.
+
 import { isApprover, isStaff } from "../chat/access.js";
+import { isHome } from "../chat/events.js";
 import { type Home, joinLines, type Phrase } from "../chat/outgoing.js";
 import type { ChatPlatform, Member } from "../chat/platform.js";
 import { oneLine, plural } from "../lib/text.js";
@@ -21,15 +23,17 @@ async function awaiting({ db, lane, config }: Core, member: Member): Promise<App
   return (await awaitingDecision(db, lane)).filter(counts);
 }
 
-/** The title, as a link to the card where the platform can give one. */
+/** The title, as a link to a copy of the card that `reader` can open, where the platform can give one. */
 async function linkedTitle(
   { db }: Core,
   platform: ChatPlatform,
   approval: Approval,
+  reader: string,
   label = oneLine(approval.plan.title),
 ): Promise<Phrase> {
-  const [messageId] = await cardMessagesAt(db, approval.id, approval.place);
-  const link = await platform.linkTo(approval.place, messageId);
+  const closed = approval.direct && !approval.requesters.includes(reader);
+  const place = closed ? approval.copies.find((copy) => !isHome(copy) || copy.thread === reader) : approval.place;
+  const link = place && (await platform.linkTo(place, (await cardMessagesAt(db, approval.id, place))[0]));
   return [link ? { link, label } : label];
 }
 
@@ -42,7 +46,7 @@ export async function pendingList(core: Core, platform: ChatPlatform, member: Me
   for (const approval of all.slice(0, MOST_LISTED)) {
     const when: Phrase =
       approval.state === "unknown" ? [", result unknown"] : [", expires ", { time: approval.expiresAt.toISOString() }];
-    lines.push(["• ", ...(await linkedTitle(core, platform, approval)), ...when]);
+    lines.push(["• ", ...(await linkedTitle(core, platform, approval, member.id)), ...when]);
   }
   return joinLines(lines);
 }
@@ -64,11 +68,11 @@ export async function homeFor(core: Core, platform: ChatPlatform, person: string
     const card = drawCard(approval, access);
     home.awaiting.push({
       ...card,
-      status: [...card.status, await linkedTitle(core, platform, approval, "Open the thread")],
+      status: [...card.status, await linkedTitle(core, platform, approval, person, "Open the thread")],
     });
   }
   for (const approval of await latestRequestsBy(core.db, person, MOST_RECENT)) {
-    home.recent.push([...(await linkedTitle(core, platform, approval)), ": ", ...standingOf(approval)]);
+    home.recent.push([...(await linkedTitle(core, platform, approval, person)), ": ", ...standingOf(approval)]);
   }
   return home;
 }

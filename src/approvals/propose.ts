@@ -1,11 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { entriesOn } from "../chat/access.js";
 import type { Place } from "../chat/events.js";
-import { updateThread } from "../chat/threads.js";
 import type { Config } from "../config/schema.js";
 import { type Db, fromNow, only } from "../db/database.js";
 import { sum } from "../lib/money.js";
-import { oneLine } from "../lib/text.js";
+import { oneLine, plural } from "../lib/text.js";
 import { send } from "../outbox/send.js";
 import type { Step } from "../queue/commit.js";
 import type { StoredPlan } from "../toolkit/plan.js";
@@ -13,7 +12,14 @@ import { type Action, type Refusal, refuse } from "../toolkit/tool.js";
 import { eligibleApprovers, enoughApprovers } from "./authority.js";
 import { factsOf } from "./card.js";
 import { sameAction } from "./comparison.js";
-import { type Approval, liveApprovalsOn, selfConfirmedToday, subjectOf, toApproval } from "./records.js";
+import {
+  type Approval,
+  countOpenCards,
+  liveApprovalsOn,
+  selfConfirmedToday,
+  subjectOf,
+  toApproval,
+} from "./records.js";
 import { approversNeeded, moneyBesides, type Tier, tierFor, withinDailyLimit } from "./rules.js";
 import { OPEN } from "./states.js";
 import { copyToApprovers, placesForCopies, REMIND_AFTER } from "./summon.js";
@@ -101,7 +107,7 @@ export async function propose(step: Step, proposal: Proposal, config: Config): P
   const twin = others.find((other) => isTwin(other, proposal, step.lane));
   if (twin) {
     if (twin.threadKey !== threadKey && !twin.direct) {
-      await send(step, place, {
+      send(step, place, {
         kind: "notice",
         phrase: [`"${oneLine(twin.plan.title)}" already has an open card. `],
         linkTo: twin.place,
@@ -110,6 +116,12 @@ export async function propose(step: Step, proposal: Proposal, config: Config): P
     return { approval: twin, isNew: false };
   }
 
+  const most = config.limits.open_cards_per_thread;
+  if ((await countOpenCards(step.tx, threadKey)) >= most) {
+    return refuse(
+      `This thread already has ${plural(most, "open card")} (limits.open_cards_per_thread). Some must be decided first.`,
+    );
+  }
   const shown = [plan.title, ...factsOf(plan).map(({ label, value }) => label + value)];
   if (sum(shown.map((text) => text.length)) > LONGEST_CARD) {
     return refuse(`This is too long to show whole on a card, which holds ${LONGEST_CARD} characters. Shorten it.`);
@@ -144,8 +156,8 @@ export async function propose(step: Step, proposal: Proposal, config: Config): P
     })
     .returning();
   const approval = toApproval(only(rows));
-  await updateThread(step.tx, threadKey, { carded: true });
-  await send(step, place, { kind: "card", approvalId: id });
+  step.changeThread(threadKey, { carded: true });
+  send(step, place, { kind: "card", approvalId: id });
   const text = [plan.title, ...factsOf(plan).map(({ label, value }) => `${label}: ${value}`)].join("\n");
   step.audit(auditOf(approval, "proposed", { facts: { needs: tier }, text }));
   return { approval: await copyToApprovers(step, approval, config), isNew: true };

@@ -56,8 +56,8 @@ export function awaitingDecision(db: Db, lane: string): Promise<Approval[]> {
   return approvalsWhere(db, eq(approvals.lane, lane), inArray(approvals.state, ["pending", "unknown"]));
 }
 
-export async function hasOpenCards(db: Db, key: string): Promise<boolean> {
-  return (await db.$count(approvals, and(eq(approvals.threadKey, key), eq(approvals.state, "pending")))) > 0;
+export async function countOpenCards(db: Db, key: string): Promise<number> {
+  return db.$count(approvals, and(eq(approvals.threadKey, key), eq(approvals.state, "pending")));
 }
 
 export async function latestRequestsBy(db: Db, person: string, most: number): Promise<Approval[]> {
@@ -82,9 +82,11 @@ export async function selfConfirmedToday(db: Db, person: string): Promise<number
 }
 
 /** A card that nobody can see must not hold up a second try, so it expires now. */
-export async function expireUnseen(db: Db, id: string, place: Place): Promise<void> {
-  const unseen = and(eq(approvals.id, id), eq(approvals.state, "pending"), eq(approvals.threadKey, threadKey(place)));
-  await db.update(approvals).set({ expiresAt: NOW, dueAt: NOW }).where(unseen);
+export async function expireUnseen(db: Db, id: string): Promise<void> {
+  await db
+    .update(approvals)
+    .set({ expiresAt: NOW, dueAt: NOW })
+    .where(and(eq(approvals.id, id), eq(approvals.state, "pending")));
 }
 
 export async function recordCardMessage(db: Db, approvalId: string, place: Place, messageId: string): Promise<void> {

@@ -30,20 +30,25 @@ export function placesForCopies(
 export async function copyToApprovers(step: Step, approval: Approval, config: Config): Promise<Approval> {
   const copies = placesForCopies(approval, config);
   if (copies.length === 0 || approval.copies.length > 0 || approval.tier === "requester") return approval;
-  for (const place of copies) await send(step, place, { kind: "card", approvalId: approval.id });
+  for (const place of copies) send(step, place, { kind: "card", approvalId: approval.id });
   return amend(step, approval, { copies });
 }
 
 /** A new message, because editing a card notifies nobody. */
-export async function callApprovers(step: Step, approval: Approval, config: Config, news: Phrase): Promise<void> {
+export function callApprovers(step: Step, approval: Approval, config: Config, news: Phrase): void {
   const phrase = [`"${oneLine(approval.plan.title)}" `, ...news, " ", ...whoMayDecide(approval, config.access)];
-  // A mention in a direct message reaches nobody outside it.
-  for (const place of approval.direct ? [approval.place, ...approval.copies] : [approval.place])
-    await send(step, place, { kind: "notice", phrase });
+  send(step, approval.place, { kind: "notice", phrase });
+  // An approver may not be able to see the thread at all.
+  for (const copy of approval.copies)
+    send(step, copy, {
+      kind: "notice",
+      phrase: [...phrase, " "],
+      linkTo: approval.direct ? undefined : approval.place,
+    });
 }
 
 export async function remind(step: Step, approval: Approval, config: Config): Promise<Approval> {
-  await callApprovers(step, approval, config, [
+  callApprovers(step, approval, config, [
     "is still waiting, and expires ",
     { time: approval.expiresAt.toISOString() },
     ".",

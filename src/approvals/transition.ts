@@ -65,9 +65,8 @@ export async function amend({ tx }: Step, approval: Approval, change: Change): P
 
 /** Every copy of the card, and the own page of anybody who pressed it there. */
 export async function redrawCard(step: Step, { id, place, copies }: Approval): Promise<void> {
-  for (const at of [place, ...copies]) await send(step, at, { kind: "card_edit", approvalId: id });
-  for (const { place: home, person } of await clicksFromHome(step.tx, id))
-    await send(step, home, { kind: "home", person });
+  for (const at of [place, ...copies]) send(step, at, { kind: "card_edit", approvalId: id });
+  for (const { place: home, person } of await clicksFromHome(step.tx, id)) send(step, home, { kind: "home", person });
 }
 
 /** What the model is told. */
@@ -94,9 +93,9 @@ async function announce(step: Step, approval: Approval): Promise<void> {
       ...standingOf(approval),
       ` ${remedy}`,
     ];
-    await send(step, place, { kind: "notice", phrase });
+    send(step, place, { kind: "notice", phrase });
   }
-  await receiveOutcome(step, approval.threadKey, `${id}:${state}`, outcomeOf(approval));
+  receiveOutcome(step, approval.threadKey, `${id}:${state}`, outcomeOf(approval));
 }
 
 interface Move {

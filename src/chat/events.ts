@@ -63,7 +63,7 @@ export interface Click extends Interaction {
 }
 
 /** As a whole message in a thread, each of these is an order to the bot and not a question for the model. */
-export const CONTROLS = ["stop", "reset", "mute", "unmute"] as const;
+export const CONTROLS = ["stop", "reset", "mute", "unmute", "human"] as const;
 export type Control = (typeof CONTROLS)[number];
 
 export function controlIn(text: string): Control | undefined {

@@ -1,9 +1,9 @@
-import { and, eq, inArray, lt, sql } from "drizzle-orm";
+import { and, eq, lt, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { type Db, fromNow, NOW } from "../db/database.js";
+import { asJson, type Db, fromNow, instantSchema, NOW, only, rowsOf } from "../db/database.js";
 import { parseJson } from "../lib/text.js";
 import { DAY } from "../lib/time.js";
-import type { Step } from "../queue/commit.js";
+import type { Writes } from "../queue/commit.js";
 import type { Core } from "../services.js";
 import { type ChatMessage, callsTheBot, controlIn, saidSchema, threadKey } from "./events.js";
 import { inbox, threads } from "./tables.js";
@@ -14,15 +14,20 @@ const bodySchema = z.discriminatedUnion("kind", [
 ]);
 type Body = z.infer<typeof bodySchema>;
 
-export type Unread = Body & {
-  id: number;
-  eventId: string;
-  sentAt: Date;
-  /** How many messages the same person sent in the minute before, in any thread. */
-  sentBefore: number;
-};
+const unreadSchema = z
+  .object({
+    id: z.number(),
+    eventId: z.string(),
+    sentAt: instantSchema,
+    /** How many messages the same person sent in the minute before, in any thread, counted up to the limit. */
+    sentBefore: z.number(),
+    body: bodySchema,
+  })
+  .transform(({ body, ...row }) => ({ ...body, ...row }));
+export type Unread = z.infer<typeof unreadSchema>;
 
-const ARRIVAL = { dueAt: NOW, arrivals: sql`${threads.arrivals} + 1` };
+/** Past this, one person's waiting messages all have the lowest priority. */
+const MOST_AHEAD = 200;
 
 /**
  * Stores a message once, however often it is delivered, and wakes its thread. In a thread where nobody has called
@@ -30,60 +35,66 @@ const ARRIVAL = { dueAt: NOW, arrivals: sql`${threads.arrivals} + 1` };
  */
 export async function receiveMessage({ db, lane, wake }: Core, message: ChatMessage): Promise<void> {
   const { id, place, author, text, sentAt, direct = false, hasCompany = false } = message;
-  const addressed = callsTheBot(message);
+  const calls = callsTheBot(message);
   const key = threadKey(place);
   const body = parseJson(JSON.stringify({ kind: "message", ...saidSchema.parse(message) }));
-  const passing = sql`${threads.state} = 'passing'`;
-  const first = addressed
-    ? ({ state: "called", behind: hasCompany, dueAt: NOW } as const)
-    : ({ state: "passing", behind: true } as const);
-  const thread = db
-    .insert(threads)
-    .values({ key, lane, ...place, direct, ...first })
-    .onConflictDoUpdate({
-      target: threads.key,
-      set: { ...ARRIVAL, state: sql`case when ${passing} then 'called' else ${threads.state} end` },
-      setWhere: addressed ? undefined : sql`not ${passing}`,
-    })
-    .returning({ key: threads.key, dueAt: threads.dueAt });
   // One statement, because the acknowledgement waits for it.
-  const stored = db.$with("stored", { id: inbox.id }).as(sql`
-    insert into ${inbox} (thread_key, event_id, author, body, is_stop, sent_at)
-    select key, ${id}, ${author}, ${JSON.stringify(body)}::text::json, ${controlIn(text) === "stop"},
-      ${sentAt.toISOString()}::timestamptz
+  const storing = sql`
+    with thread as (
+      insert into threads (key, lane, platform, channel, thread, direct, state, behind, due_at)
+      values (${key}, ${lane}, ${place.platform}, ${place.channel}, ${place.thread}, ${direct},
+        ${calls ? "called" : "passing"}, ${hasCompany || !calls}, ${calls ? NOW : sql`null`})
+      on conflict (key) do update
+      set due_at = least(threads.due_at, ${NOW}), arrivals = threads.arrivals + 1,
+        state = case threads.state when 'passing' then 'called' else threads.state end
+      where ${calls} or threads.state <> 'passing'
+      returning key, due_at
+    )
+    insert into inbox (thread_key, event_id, author, body, is_stop, sent_at)
+    select key, ${id}, ${author}, ${asJson(body)}, ${controlIn(text) === "stop"}, ${sentAt.toISOString()}::timestamptz
     from thread where due_at is not null
-    on conflict do nothing returning id`);
-  const rows = await db.with(db.$with("thread").as(thread), stored).select().from(stored);
-  if (rows.length > 0) wake({ kind: "turn", id: key });
+    on conflict do nothing
+    returning (select count(*)::integer from (
+      select from inbox where author = ${author} and state = 'unread' limit ${MOST_AHEAD}) as waiting) as ahead`;
+  const [stored] = await rowsOf(db, storing, z.object({ ahead: z.number() }));
+  if (stored) wake({ kind: "turn", id: key, ahead: stored.ahead });
 }
 
 /** Queues what came of an approval, for the model to carry on from. */
-export async function receiveOutcome(
-  { tx, wake }: Step,
+export function receiveOutcome(
+  writes: Writes,
   key: string,
   eventId: string,
   outcome: Extract<Body, { kind: "outcome" }>["outcome"],
-): Promise<void> {
+): void {
   const body: Body = { kind: "outcome", outcome };
-  await tx.update(threads).set(ARRIVAL).where(eq(threads.key, key));
-  await tx.insert(inbox).values({ threadKey: key, eventId, body, sentAt: NOW });
-  wake({ kind: "turn", id: key });
+  writes.changeThread(key, { dueAt: NOW, arrivals: sql`${threads.arrivals} + 1` });
+  writes.write(
+    sql`insert into inbox (thread_key, event_id, body, sent_at) values (${key}, ${eventId}, ${asJson(body)}, ${NOW})`,
+  );
+  writes.wake({ kind: "turn", id: key });
 }
 
-/** In the order in which the platform says that they were sent. */
-export async function unreadIn(db: Db, key: string): Promise<Unread[]> {
-  const sentBefore = sql`(
-    select count(*) from inbox earlier
-    where earlier.author = inbox.author and earlier.id < inbox.id and earlier.state <> 'ignored'
-      and earlier.sent_at between inbox.sent_at - interval '1 minute' and inbox.sent_at + interval '5 seconds')`.mapWith(
-    Number,
-  );
-  const rows = await db
-    .select({ id: inbox.id, eventId: inbox.eventId, sentAt: inbox.sentAt, body: inbox.body, sentBefore })
-    .from(inbox)
-    .where(and(eq(inbox.threadKey, key), eq(inbox.state, "unread")))
-    .orderBy(inbox.sentAt, sql`${inbox.eventId} collate "C"`);
-  return rows.map(({ body, ...row }) => ({ ...bodySchema.parse(body), ...row }));
+/** A thread's unread events as one JSON value, in the order in which the platform says that they were sent. */
+export function unreadJson(key: string, rateLimit: number): SQL {
+  // A limit that nobody could reach in a minute is not worth counting towards.
+  const countUpTo = rateLimit >= 100_000 ? 0 : rateLimit;
+  return sql`(
+    select coalesce(json_agg(json_build_object('id', id, 'eventId', event_id, 'sentAt', sent_at, 'body', body, 'sentBefore', (
+      select count(*) from (
+        select from inbox as earlier
+        where earlier.author = inbox.author and earlier.id < inbox.id and earlier.state <> 'ignored'
+          and earlier.sent_at between inbox.sent_at - interval '1 minute' and inbox.sent_at + interval '5 seconds'
+        limit ${countUpTo}) as recent
+    )) order by sent_at, event_id collate "C"), '[]')
+    from inbox where thread_key = ${key} and state = 'unread')`;
+}
+
+export const parseUnread = (json: unknown): Unread[] => unreadSchema.array().parse(json);
+
+export async function unreadIn({ db, config }: Core, key: string): Promise<Unread[]> {
+  const asking = sql`select ${unreadJson(key, config.limits.messages_per_user_per_minute)} as unread`;
+  return parseUnread(only(await rowsOf(db, asking, z.object({ unread: z.unknown() }))).unread);
 }
 
 export async function threadsToStop(db: Db): Promise<string[]> {
@@ -94,17 +105,15 @@ export async function threadsToStop(db: Db): Promise<string[]> {
   return rows.map(({ key }) => key);
 }
 
-export async function markHandled(tx: Db, events: readonly Unread[], state: "read" | "ignored"): Promise<void> {
-  const ids = events.map((event) => event.id);
-  if (ids.length > 0) await tx.update(inbox).set({ state, body: null }).where(inArray(inbox.id, ids));
+export function markHandled({ write }: Writes, events: readonly Unread[], state: "read" | "ignored"): void {
+  const ids = `{${events.map((event) => event.id).join()}}`;
+  if (events.length > 0)
+    write(sql`update inbox set state = ${state}, body = null where id = any(${ids}::text::bigint[])`);
 }
 
 /** Keeps the text, so that nothing is lost. */
-export async function setAsideUnread(tx: Db, key: string): Promise<void> {
-  await tx
-    .update(inbox)
-    .set({ state: "set_aside" })
-    .where(and(eq(inbox.threadKey, key), eq(inbox.state, "unread")));
+export function setAsideUnread({ write }: Writes, key: string): void {
+  write(sql`update inbox set state = 'set_aside' where thread_key = ${key} and state = 'unread'`);
 }
 
 /** No platform delivers a message this late, so nobody's call to the bot can still be on its way to these threads. */

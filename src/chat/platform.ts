@@ -53,6 +53,9 @@ export interface Host {
   alone(giveUp: AbortSignal, work: (signal: AbortSignal) => Promise<void>): Promise<void>;
 }
 
+/** Of a request over HTTP, in bytes. */
+export const LARGEST_BODY = 2 ** 20;
+
 /** The incoming half of an adapter. */
 export interface Listener {
   start(host: Host): Promise<void>;

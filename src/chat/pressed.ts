@@ -17,7 +17,7 @@ export const thumbsFor = (answerId: number): { button: string; up: string; down:
 /** Stores what a press stands for. `add_reason` is not here, since only an adapter can open a form. */
 export async function takePress(intake: Intake, { button, value, ...interaction }: Pressed): Promise<void> {
   const choice = CHOICES.find((each) => each === button);
-  const [, thumb, answerId] = /^(up|down)-(\d{1,15})$/.exec(value) ?? [];
+  const [, thumb, answerId] = /^(up|down)-(\d{1,9})$/.exec(value) ?? [];
   if (choice) await intake.click({ ...interaction, approvalId: value, choice });
   else if (button === STOP.button) await intake.message(asStop(interaction));
   else if (thumb)

@@ -1,16 +1,5 @@
 import { isNotNull, sql } from "drizzle-orm";
-import {
-  bigint,
-  bigserial,
-  boolean,
-  index,
-  integer,
-  json,
-  pgTable,
-  primaryKey,
-  text,
-  unique,
-} from "drizzle-orm/pg-core";
+import { bigserial, boolean, index, integer, json, pgTable, primaryKey, text, unique } from "drizzle-orm/pg-core";
 import { instant } from "../db/database.js";
 
 export const threads = pgTable(
@@ -37,8 +26,11 @@ export const threads = pgTable(
     /** Counts arrivals, so that a worker that is letting go can tell whether anything came meanwhile. */
     arrivals: integer().notNull().default(0),
     failures: integer().notNull().default(0),
+    /** When a turn was given up, until `countersign retry`. */
+    setAsideAt: instant(),
+    lastError: text(),
     /** The transcript entry of the response that ended the last turn. A turn in `chain` mode reads nothing older. */
-    anchor: bigint({ mode: "number" }).notNull().default(0),
+    anchor: integer().notNull().default(0),
     requesters: text().array().notNull().default([]),
     /** `requesters` have had a card, so the next person to speak starts the list anew. */
     carded: boolean().notNull().default(false),
@@ -47,6 +39,7 @@ export const threads = pgTable(
   },
   (table) => [
     index("threads_due").on(table.lane, table.dueAt).where(isNotNull(table.dueAt)),
+    index("threads_set_aside").on(table.setAsideAt).where(isNotNull(table.setAsideAt)),
     index("threads_passing").on(table.createdAt).where(sql`${table.state} = 'passing'`),
   ],
 );
@@ -75,6 +68,7 @@ export const inbox = pgTable(
     unique("inbox_once").on(table.threadKey, table.eventId),
     index("inbox_unread").on(table.threadKey).where(sql`${table.state} = 'unread'`),
     index("inbox_stops").on(table.threadKey).where(sql`${table.state} = 'unread' and ${table.isStop}`),
+    index("inbox_waiting").on(table.author).where(sql`${table.state} = 'unread'`),
     index("inbox_by_author").on(table.author, table.sentAt),
   ],
 );
@@ -84,3 +78,6 @@ export const bookmarks = pgTable(
   { platform: text().notNull(), name: text().notNull(), value: text().notNull() },
   (table) => [primaryKey({ columns: [table.platform, table.name] })],
 );
+
+/** The waits that platforms have asked for. */
+export const pauses = pgTable("pauses", { scope: text().primaryKey(), until: instant().notNull() });

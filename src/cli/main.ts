@@ -57,6 +57,19 @@ audit
   .option("--head <hash>", "also check that the trail still holds this head hash from an earlier check")
   .action(async ({ head }) => (await import("./audit.js")).checkAudit(head));
 
+program
+  .command("status")
+  .description("show the backlog, recent times and errors, unknown results and work that was set aside")
+  .option("--json", "as JSON")
+  .action(async (options) => (await import("./status.js")).printStatus(options));
+
+program
+  .command("retry")
+  .description("put work that was set aside back in the queue")
+  .argument("[thread]", "only this thread's, named as status shows it")
+  .option("--dismiss", "drop it instead, as for a channel that has been deleted")
+  .action(async (thread, options) => (await import("./status.js")).retry(thread, options));
+
 const manifest = program.command("manifest").description("print what is needed to add the bot to a platform");
 manifest
   .command("slack")

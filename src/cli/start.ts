@@ -10,6 +10,7 @@ export async function start(role: Role): Promise<void> {
     process.exit(1);
   });
   const bot = await startBot(settings, role, log);
+  bot.metrics.watchProcess();
   await once(interruption().signal, "abort");
   log.info("stopping");
   await bot.stop();

@@ -29,4 +29,5 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
   { name: "reset", description: "Make me forget this thread's conversation" },
   { name: "mute", description: "Make me answer in this thread only when mentioned" },
   { name: "unmute", description: "Make me follow this thread again" },
+  { name: "human", description: "Call a person into this thread, and make me quiet" },
 ];

@@ -10,14 +10,14 @@ export function recordFeedback({ command }: Asked, answerId: number, good: boole
     async write({ tx }) {
       const known = await tx.$count(
         transcript,
-        and(eq(transcript.id, answerId), eq(transcript.threadKey, threadKey(command.place))),
+        and(eq(transcript.seq, answerId), eq(transcript.threadKey, threadKey(command.place))),
       );
       if (!known) return ["I no longer have that answer on record."];
       const set = { good, at: NOW };
       await tx
         .insert(feedback)
-        .values({ answerId, person: command.person, ...set })
-        .onConflictDoUpdate({ target: [feedback.answerId, feedback.person], set });
+        .values({ threadKey: threadKey(command.place), answerId, person: command.person, ...set })
+        .onConflictDoUpdate({ target: [feedback.threadKey, feedback.answerId, feedback.person], set });
       return [
         good ? "Thanks, I have noted that this answer helped." : "Thanks, I have noted that this answer did not help.",
       ];

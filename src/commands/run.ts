@@ -43,8 +43,7 @@ async function respond(services: Services, command: Command): Promise<Response> 
   const { place, person, request } = command;
   const { access } = services.config;
   // The page itself shows only what its reader may see.
-  if (request.kind === "open_home")
-    return { write: (step) => send(step, place, { kind: "home", person }).then(() => undefined) };
+  if (request.kind === "open_home") return { write: async (step) => void send(step, place, { kind: "home", person }) };
 
   const platform = platformOf(services.platforms, place);
   const member = await platform.identify(person);
@@ -80,7 +79,7 @@ function finish(
   return commit(services, [lease], async (step) => {
     await step.tx.update(commands).set({ body: null, dueAt: null }).where(eq(commands.id, id));
     const phrase = (await write?.(step)) ?? reply;
-    if (phrase) await send(step, place, { kind: "whisper", person, replyTo, phrase });
+    if (phrase) send(step, place, { kind: "whisper", person, replyTo, phrase });
   });
 }
 

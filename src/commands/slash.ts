@@ -2,7 +2,7 @@ import { pendingList } from "../approvals/overview.js";
 import { CONTROLS, type Control, type Quote, threadKey } from "../chat/events.js";
 import { receiveMessage } from "../chat/inbox.js";
 import { ASK_ABOUT } from "../chat/outgoing.js";
-import { loadThread } from "../chat/threads.js";
+import { isJoined } from "../chat/threads.js";
 import { shorten } from "../lib/text.js";
 import { send } from "../outbox/send.js";
 import { SUBCOMMANDS } from "./catalogue.js";
@@ -34,7 +34,7 @@ export function ask({ command }: Asked, text: string, quote?: Quote): Response {
   const { place, person, replyTo, direct } = command;
   return {
     async write(step) {
-      await send(step, place, { kind: "question", person, text, quote, replyTo, direct });
+      send(step, place, { kind: "question", person, text, quote, replyTo, direct });
       return undefined;
     },
   };
@@ -42,8 +42,8 @@ export function ask({ command }: Asked, text: string, quote?: Quote): Response {
 
 async function control({ services, command }: Asked, word: Control): Promise<Response> {
   const { id, place, person } = command;
-  const thread = await loadThread(services.db, threadKey(place));
-  if (!thread?.joinedAt) return { reply: [`That applies to one of my threads. Write just "${word}" in the thread.`] };
+  if (!(await isJoined(services.db, threadKey(place))))
+    return { reply: [`That applies to one of my threads. Write just "${word}" in the thread.`] };
   await receiveMessage(services, { id, place, author: person, text: word, to: "thread", sentAt: new Date() });
   return { reply: [`I have passed "${word}" on to this thread.`] };
 }

@@ -1,5 +1,5 @@
 import { isNotNull } from "drizzle-orm";
-import { bigint, boolean, index, integer, json, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
+import { boolean, foreignKey, index, integer, json, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
 import { transcript } from "../conversation/tables.js";
 import { instant } from "../db/database.js";
 
@@ -22,13 +22,19 @@ export const commands = pgTable(
 export const feedback = pgTable(
   "feedback",
   {
-    /** The response that ended the turn. */
-    answerId: bigint({ mode: "number" })
-      .notNull()
-      .references(() => transcript.id, { onDelete: "cascade" }),
+    threadKey: text().notNull(),
+    /** The transcript entry of the response that ended the turn. */
+    answerId: integer().notNull(),
     person: text().notNull(),
     good: boolean().notNull(),
     at: instant().notNull(),
   },
-  (table) => [primaryKey({ columns: [table.answerId, table.person] })],
+  (table) => [
+    primaryKey({ columns: [table.threadKey, table.answerId, table.person] }),
+    foreignKey({
+      name: "feedback_answer",
+      columns: [table.threadKey, table.answerId],
+      foreignColumns: [transcript.threadKey, transcript.seq],
+    }).onDelete("cascade"),
+  ],
 );

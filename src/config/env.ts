@@ -39,6 +39,7 @@ const envSchema = z.object({
   REDIS_URL: url(["redis", "rediss"], "redis://localhost:6379"),
   HOST: z.string().default("127.0.0.1"),
   PORT: count(0, 65_535).default(3000),
+  METRICS_TOKEN: secret(/./, "is empty."),
   COUNTERSIGN_CONFIG: z.string().optional(),
   COUNTERSIGN_DATA_DIR: z.string().default(".countersign"),
   LOG_LEVEL: oneOf(["trace", "debug", "info", "warn", "error", "fatal", "silent"]).optional(),
@@ -95,6 +96,7 @@ export function secretsIn(env: Env): string[] {
     env.SLACK_APP_TOKEN,
     env.SLACK_SIGNING_SECRET,
     env.DISCORD_TOKEN,
+    env.METRICS_TOKEN,
     env.OPENAI_API_KEY,
     ...passwords,
   ].filter((value) => value !== undefined);

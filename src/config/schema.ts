@@ -64,6 +64,10 @@ export const configSchema = section({
   }).prefault({}),
   limits: section({
     messages_per_user_per_minute: count(1, 1_000_000_000).default(30),
+    message_length: count(1, 10_000_000).default(50_000),
+    calls_per_round: count(1, 10_000).default(32),
+    open_cards_per_thread: count(1, 10_000).default(20),
+    backlog: count(1, 1_000_000_000).default(10_000),
   }).prefault({}),
   worker: section({
     concurrency: count(1, 100_000).default(200),

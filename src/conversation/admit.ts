@@ -1,9 +1,10 @@
 // Moves a thread's unread events from the inbox into its transcript.
+
 import { isNamedChannel } from "../chat/access.js";
 import { type ChatMessage, callsTheBot, controlIn } from "../chat/events.js";
 import { markHandled, type Unread, unreadIn } from "../chat/inbox.js";
 import { failureOf } from "../chat/platform.js";
-import { type Thread, updateThread } from "../chat/threads.js";
+import type { Thread } from "../chat/threads.js";
 import { rootCause } from "../lib/errors.js";
 import { oneLine } from "../lib/text.js";
 import { MINUTE } from "../lib/time.js";
@@ -12,6 +13,7 @@ import { asBackground, catchUp, quoted } from "./catch-up.js";
 import { effectOf } from "./controls.js";
 import type { Conversation } from "./conversation.js";
 import { type Entry, nextStep } from "./entries.js";
+import { handOff } from "./hand-off.js";
 import { isChatter, type Screening, screen } from "./screen.js";
 
 type Message = Unread & { kind: "message" };
@@ -21,6 +23,7 @@ interface Batch {
   thread: Thread;
   /** What was said before the bot was called. */
   earlier: ChatMessage[];
+  callsAPerson?: boolean;
   entries: Entry[];
   parcels: Parcel[];
   read: Unread[];
@@ -72,7 +75,8 @@ async function take(conversation: Conversation, batch: Batch, message: Message):
   if (screening.kind === "overhear") entries.push(quoted({ from: name, text }, sentAt, true));
   if (screening.kind === "control") {
     const { parcel, entry, quiet = thread.quiet } = effectOf(screening.control, author, underWay(conversation, batch));
-    batch.parcels.push(parcel);
+    batch.parcels.push(...(parcel ? [parcel] : []));
+    batch.callsAPerson ||= screening.control === "human";
     entries.push(...(entry ? [entry] : []));
     thread.quiet = quiet;
   }
@@ -89,44 +93,40 @@ async function take(conversation: Conversation, batch: Batch, message: Message):
   if (thread.quiet === "handed_off") thread.quiet = null;
 }
 
-async function store(
-  conversation: Conversation,
-  { thread, entries, parcels, read, ignored, refusals }: Batch,
-): Promise<void> {
+async function store(conversation: Conversation, batch: Batch): Promise<void> {
+  const { thread, entries, parcels, read, ignored, refusals, callsAPerson } = batch;
   const { key, place, state, joinedAt, quiet, requesters, carded } = thread;
+  const { log, config } = conversation.services;
   // Until staff have called the bot, what was said before stays to be read.
-  const behind = !joinedAt && thread.behind;
-  await conversation.checkpoint(async (step, append) => {
-    await updateThread(step.tx, key, { behind, state, joinedAt, quiet, requesters, carded });
-    await append(...entries);
-    await markHandled(step.tx, read, "read");
-    await markHandled(step.tx, ignored, "ignored");
-    await send(step, place, ...parcels);
-    for (const { person, why, note, quietMs } of refusals) {
-      if (
-        !(await firstIn(
-          step.tx,
-          quietMs,
-          `${why} ${person} ${why === "channel" || why === "thread" ? place.channel : ""}`,
-        ))
-      )
-        continue;
-      conversation.services.log.info({ person, why }, "message refused");
-      await send(step, place, {
-        kind: "whisper",
-        person,
-        phrase: [note],
-        beforeJoining: !conversation.thread.joinedAt,
-      });
-    }
-  });
+  const behind = !joinedAt && (thread.behind || ignored.length > 0);
+  const write: Parameters<Conversation["checkpointAtOnce"]>[0] = (writes, append) => {
+    if (callsAPerson) handOff(writes, thread, "Somebody in this thread has asked for a person to take over.", config);
+    writes.changeThread(key, { behind, state, joinedAt, quiet, requesters, carded });
+    append(...entries);
+    markHandled(writes, read, "read");
+    markHandled(writes, ignored, "ignored");
+    send(writes, place, ...parcels);
+  };
+  if (refusals.length === 0) {
+    await conversation.checkpointAtOnce(write);
+  } else {
+    await conversation.checkpoint(async (step, append) => {
+      write(step, append);
+      for (const { person, why, note, quietMs } of refusals) {
+        const about = why === "channel" || why === "thread" ? place.channel : "";
+        if (!(await firstIn(step.tx, quietMs, `${why} ${person} ${about}`))) continue;
+        log.info({ person, why }, "message refused");
+        send(step, place, { kind: "whisper", person, phrase: [note], beforeJoining: !conversation.thread.joinedAt });
+      }
+    });
+  }
   conversation.thread = { ...thread, behind };
 }
 
 /** Everything that is unread goes into the next turn together, less what may not start one. Gives false if some has to wait. */
-export async function admitUnread(conversation: Conversation): Promise<boolean> {
+export async function admitUnread(conversation: Conversation, loaded: Unread[]): Promise<boolean> {
   const { services, thread } = conversation;
-  let unread = await unreadIn(services.db, thread.key);
+  let unread = loaded;
   if (unread.length === 0) return true;
   const batch: Batch = {
     thread: { ...thread },
@@ -140,7 +140,7 @@ export async function admitUnread(conversation: Conversation): Promise<boolean> 
   const call = unread.find((event) => event.kind === "message" && callsTheBot(event));
   if (thread.behind && call) {
     batch.earlier = await catchUp(conversation, call);
-    unread = await unreadIn(services.db, thread.key);
+    unread = await unreadIn(services, thread.key);
   }
 
   const controls = unread.map((event) => event.kind === "message" && controlIn(event.text));

@@ -5,15 +5,19 @@ import { subjectLease, subjectOf } from "../approvals/records.js";
 import { rootCause } from "../lib/errors.js";
 import { withIds } from "../lib/log.js";
 import { oneLine, shorten } from "../lib/text.js";
-import { TimeoutError, withTimeout } from "../lib/time.js";
+import { MINUTE, TimeoutError, withTimeout } from "../lib/time.js";
+import { firstIn, send } from "../outbox/send.js";
 import type { Step } from "../queue/commit.js";
 import type { Lease } from "../queue/leases.js";
 import { planSchema, type StoredPlan } from "../toolkit/plan.js";
 import { type Action, Refusal, type ToolContext } from "../toolkit/tool.js";
 import type { Conversation } from "./conversation.js";
-import type { Call } from "./entries.js";
+import type { Call, Entry } from "./entries.js";
 import { handOff } from "./hand-off.js";
+import { OFFER_A_PERSON } from "./notices.js";
 import { parseArguments, pendingResult, problem, type Result, resultOf, toOutput } from "./tool-results.js";
+
+const FAILURES_TO_BREAK = 5;
 
 interface Running {
   conversation: Conversation;
@@ -22,12 +26,14 @@ interface Running {
   customerIds: Set<string>;
   orderId?: string;
   handOff?: string;
+  /** A back end whose circuit is open. */
+  down?: string;
   /** What the thread is told that the bot is doing. */
   title?: string;
 }
 
 /** Runs a tool's own code, within the time allowed. */
-async function guarded<T>(
+async function timed<T>(
   running: Running,
   work: (context: ToolContext) => Promise<T | Refusal>,
 ): Promise<{ value: T } | Result> {
@@ -59,6 +65,29 @@ async function guarded<T>(
   }
 }
 
+/** The same, unless the tool's back end keeps failing. */
+async function guarded<T>(
+  running: Running,
+  work: (context: ToolContext) => Promise<T | Refusal>,
+): Promise<{ value: T } | Result> {
+  const { breakers, tools, metrics } = running.conversation.services;
+  const { name } = running.call;
+  const backend = tools.get(name)?.backend ?? `the tool ${name}`;
+  const failed = (result: { value: T } | Result): boolean =>
+    "status" in result && (result.status === "error" || result.status === "timeout");
+  const ran = await breakers.guard(backend, FAILURES_TO_BREAK, () => timed(running, work), failed);
+  if (ran && !failed(ran.value)) return ran.value;
+  metrics.toolErrors.inc({ tool: name });
+  if (breakers.isOpen(backend)) running.down = backend;
+  return (
+    ran?.value ??
+    problem(
+      "error",
+      `This was not tried, because ${backend} keeps failing. The thread has been told. Do not try it again now.`,
+    )
+  );
+}
+
 /** Stores the call's result, with its audit row and whatever `decide` writes, in one step. */
 async function record(
   running: Running,
@@ -86,8 +115,14 @@ async function record(
       });
       const result = typeof decide === "function" ? await decide(step) : decide;
       facts.result = result.status;
-      if (running.handOff && result.status === "ok") await handOff(step, thread, running.handOff, services.config);
-      await append({
+      if (running.down && (await firstIn(step.tx, MINUTE, `down ${threadKey} ${running.down}`))) {
+        send(step, thread.place, {
+          kind: "notice",
+          phrase: [`I can't use ${running.down} just now, because it keeps failing.${OFFER_A_PERSON}`],
+        });
+      }
+      if (running.handOff && result.status === "ok") handOff(step, thread, running.handOff, services.config);
+      append({
         kind: "result",
         callId: call.id,
         output: toOutput(result, services.config.tools.max_result_length),
@@ -96,6 +131,7 @@ async function record(
     },
     ...also,
   );
+  if (status === "pending" || running.handOff || running.down) conversation.live.moveDown();
   if (running.title)
     conversation.live.showTask({
       id: call.id,
@@ -166,6 +202,23 @@ export async function answerCalls(
   responseId: number | undefined,
 ): Promise<void> {
   const { services, thread } = conversation;
+  const most = services.config.limits.calls_per_round;
+  if (calls.length > most) {
+    const refusal = problem(
+      "refused",
+      `No call was run: a round may have at most ${most} (limits.calls_per_round). Make fewer at a time.`,
+    );
+    const output = toOutput(refusal, services.config.tools.max_result_length);
+    return conversation.checkpoint(async (step, append) => {
+      step.audit({
+        event: "tool_call",
+        threadKey: thread.key,
+        requesters: thread.requesters,
+        facts: { result: "refused", calls: calls.length },
+      });
+      append(...calls.map(({ id }): Entry => ({ kind: "result", callId: id, output })));
+    });
+  }
   // Some servers number their calls from one in every response, so the call's id alone is no key.
   const start = (call: Call): Promise<void> =>
     answer({ conversation, call, key: `${thread.key}:${responseId}:${call.id}`, customerIds: new Set() });

@@ -1,11 +1,11 @@
-// What `stop`, `reset`, `mute` and `unmute` do. Pure.
+// What `stop`, `reset`, `mute`, `unmute` and `human` do. Pure.
 import type { Control } from "../chat/events.js";
 import type { Thread } from "../chat/threads.js";
 import type { Parcel } from "../outbox/send.js";
 import type { Entry } from "./entries.js";
 
 interface Effect {
-  parcel: Parcel;
+  parcel?: Parcel;
   entry?: Entry;
   quiet?: Thread["quiet"];
 }
@@ -26,6 +26,8 @@ export function effectOf(control: Control, person: string, underWay: boolean): E
         entry: { kind: "reset" },
         parcel: notice("Reset by ", ": I have forgotten this conversation. Open cards still work."),
       };
+    case "human":
+      return { quiet: "handed_off" };
     case "mute":
       return {
         quiet: "muted",

@@ -1,33 +1,32 @@
-import { and, eq, gte } from "drizzle-orm";
+import { eq, type SQL, sql } from "drizzle-orm";
 import { type ChatPlatform, platformOf } from "../chat/platform.js";
 import type { Thread } from "../chat/threads.js";
-import type { Db } from "../db/database.js";
-import { commit, type Step } from "../queue/commit.js";
+import { asJson } from "../db/database.js";
+import { commit, commitAtOnce, type Step, type Writes } from "../queue/commit.js";
 import type { Lease } from "../queue/leases.js";
 import type { Services } from "../services.js";
 import { type Entry, entrySchema } from "./entries.js";
 import { LiveReply } from "./live.js";
+import type { Loaded } from "./load.js";
 import { StoppedError } from "./stops.js";
 import { transcript } from "./tables.js";
 
 interface Stored {
-  id: number;
+  seq: number;
   entry: Entry;
 }
 
-/** Adds entries to the transcript, and gives the last one's id. */
-type Append = (...entries: Entry[]) => Promise<number | undefined>;
+/** Adds entries to the transcript, and gives the last one's number. */
+type Append = (...entries: Entry[]) => number;
 
+const parseAll = (rows: Loaded["transcript"]): Stored[] =>
+  rows.map(({ seq, entry }) => ({ seq, entry: entrySchema.parse(entry) }));
 const sinceReset = (stored: Stored[]): Stored[] =>
   stored.slice(stored.findLastIndex(({ entry }) => entry.kind === "reset") + 1);
 
-async function loadEntries(db: Db, threadKey: string, from: number): Promise<Stored[]> {
-  const rows = await db
-    .select({ id: transcript.id, entry: transcript.entry })
-    .from(transcript)
-    .where(and(eq(transcript.threadKey, threadKey), gte(transcript.id, from)))
-    .orderBy(transcript.id);
-  return sinceReset(rows.map(({ id, entry }) => ({ id, entry: entrySchema.parse(entry) })));
+function insertEntries(threadKey: string, stored: readonly Stored[]): SQL {
+  return sql`insert into transcript (thread_key, seq, entry)
+    select ${threadKey}, seq, entry from json_to_recordset(${asJson(stored)}) as added (seq integer, entry json)`;
 }
 
 /** A thread in the hands of the one worker that holds its lease. */
@@ -37,21 +36,22 @@ export class Conversation {
   readonly live: LiveReply;
   /** Aborts when the turn is stopped or the lease is lost. */
   readonly signal: AbortSignal;
+  readonly startedAt = Date.now();
   thread: Thread;
   readonly #stop = new AbortController();
   #recent: Stored[];
+  /** Only the lease's holder adds entries, so it can number them itself. */
+  #lastSeq: number;
 
-  private constructor(services: Services, lease: Lease, thread: Thread, recent: Stored[]) {
+  constructor(services: Services, lease: Lease, loaded: Loaded) {
     this.services = services;
     this.lease = lease;
-    this.thread = thread;
-    this.#recent = recent;
-    this.signal = AbortSignal.any([lease.signal, this.#stop.signal]);
-    this.live = new LiveReply(services, lease, thread, this.platform);
-  }
-
-  static async open(services: Services, lease: Lease, thread: Thread): Promise<Conversation> {
-    return new Conversation(services, lease, thread, await loadEntries(services.db, thread.key, thread.anchor));
+    this.thread = loaded.thread;
+    this.#recent = sinceReset(parseAll(loaded.transcript));
+    this.#lastSeq = loaded.transcript.at(-1)?.seq ?? 0;
+    this.signal = this.#stop.signal;
+    lease.signal.addEventListener("abort", () => this.#stop.abort(lease.signal.reason));
+    this.live = new LiveReply(services, lease, this.thread, this.platform);
   }
 
   stop(): void {
@@ -67,32 +67,46 @@ export class Conversation {
     return this.#recent.map(({ entry }) => entry);
   }
 
-  /** The transcript's own id for an entry of `recent`. */
-  idAt(index: number): number | undefined {
-    return this.#recent[index]?.id;
+  /** The transcript's own number for an entry of `recent`. */
+  seqAt(index: number): number | undefined {
+    return this.#recent[index]?.seq;
   }
 
   async history(): Promise<Entry[]> {
-    if (this.thread.anchor === 0) return this.recent;
-    return (await loadEntries(this.services.db, this.thread.key, 0)).map(({ entry }) => entry);
+    const { key, anchor } = this.thread;
+    if (anchor === 0) return this.recent;
+    const rows = await this.services.db
+      .select({ seq: transcript.seq, entry: transcript.entry })
+      .from(transcript)
+      .where(eq(transcript.threadKey, key))
+      .orderBy(transcript.seq);
+    return sinceReset(parseAll(rows)).map(({ entry }) => entry);
   }
 
   /** One durable step of the turn. It commits only while the thread's lease, and any in `also`, is still held. */
-  async checkpoint<T>(write: (step: Step, append: Append) => Promise<T>, ...also: Lease[]): Promise<T> {
-    const added: Stored[] = [];
-    const result = await commit(this.services, [this.lease, ...also], (step) =>
-      write(step, async (...entries) => {
-        if (entries.length === 0) return undefined;
-        const rows = await step.tx
-          .insert(transcript)
-          .values(entries.map((entry) => ({ threadKey: this.thread.key, entry })))
-          .returning({ id: transcript.id });
-        added.push(...entries.map((entry, i) => ({ id: rows[i]?.id ?? 0, entry })));
-        return rows.at(-1)?.id;
-      }),
+  checkpoint<T>(write: (step: Step, append: Append) => Promise<T>, ...also: Lease[]): Promise<T> {
+    return this.#appending((appendWith) =>
+      commit(this.services, [this.lease, ...also], (step) => write(step, appendWith(step))),
     );
+  }
+
+  /** The same for a step that reads nothing. */
+  checkpointAtOnce(write: (writes: Writes, append: Append) => void): Promise<void> {
+    return this.#appending((appendWith) =>
+      commitAtOnce(this.services, [this.lease], (writes) => write(writes, appendWith(writes))),
+    );
+  }
+
+  async #appending<T>(step: (appendWith: (writes: Writes) => Append) => Promise<T>): Promise<T> {
+    const added: Stored[] = [];
+    const result = await step((writes) => (...entries) => {
+      const stored = entries.map((entry) => ({ seq: ++this.#lastSeq, entry }));
+      if (stored.length > 0) writes.write(insertEntries(this.thread.key, stored));
+      added.push(...stored);
+      return this.#lastSeq;
+    });
     // Reads that run side by side may commit in another order than they were numbered in.
-    this.#recent = sinceReset([...this.#recent, ...added].sort((a, b) => a.id - b.id));
+    this.#recent = sinceReset([...this.#recent, ...added].sort((a, b) => a.seq - b.seq));
     return result;
   }
 }

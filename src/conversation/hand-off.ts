@@ -1,31 +1,45 @@
-import { entriesOn, placeNamedBy } from "../chat/access.js";
+import { entriesOn, isGroup, placeNamedBy } from "../chat/access.js";
+import { homeOf } from "../chat/events.js";
 import { mentionAll, type Phrase } from "../chat/outgoing.js";
-import { type Thread, updateThread } from "../chat/threads.js";
+import type { Thread } from "../chat/threads.js";
 import type { Config } from "../config/schema.js";
 import { printable, shorten } from "../lib/text.js";
 import { send } from "../outbox/send.js";
-import type { Step } from "../queue/commit.js";
+import type { Writes } from "../queue/commit.js";
 
 const LONGEST_SUMMARY = 1500;
 
 /** Passes the thread to people. The bot then stays quiet there until it is mentioned. */
-export async function handOff(
-  step: Step,
-  { key, place }: Thread,
+export function handOff(
+  step: Writes,
+  { key, place, direct, requesters }: Thread,
   summary: string,
   { hand_off, access }: Config,
-): Promise<void> {
+): void {
   const named = entriesOn(place.platform, hand_off.to);
   const people = named.length > 0 ? named : entriesOn(place.platform, access.approvers);
   const phrase: Phrase = [
     ...(people.length > 0 ? [...mentionAll(people, "and"), ": this needs a person."] : ["This needs a person."]),
     `\n\n${shorten(printable(summary).trim(), LONGEST_SUMMARY)}\n\n`,
   ];
-  await updateThread(step.tx, key, { quiet: "handed_off" });
-  await send(step, place, {
+  step.changeThread(key, { quiet: "handed_off" });
+  send(step, place, {
     kind: "notice",
     phrase: [...phrase, "I will stay quiet here until somebody mentions me."],
   });
   const channel = placeNamedBy(hand_off.channel, place.platform);
-  if (channel) await send(step, channel, { kind: "notice", phrase, linkTo: place });
+  // A mention in a direct message reaches nobody outside it, and nobody else can follow a link there.
+  const inPerson = direct
+    ? people.filter((entry) => !isGroup(entry)).map((person) => homeOf(place.platform, person))
+    : [];
+  const from: Phrase = direct ? ["From a direct message with ", ...mentionAll(requesters, "and"), "."] : [];
+  const elsewhere = channel ? [channel] : inPerson;
+  for (const to of elsewhere)
+    send(step, to, { kind: "notice", phrase: [...phrase, ...from], linkTo: direct ? undefined : place });
+  if (direct && elsewhere.length === 0) {
+    send(step, place, {
+      kind: "notice",
+      phrase: ["Nobody else can see this, so please pass it on. An administrator can set hand_off.channel."],
+    });
+  }
 }

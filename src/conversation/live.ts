@@ -1,14 +1,14 @@
 // Shows a turn while it runs. Nothing here can fail the turn: the whole answer goes through the outbox regardless.
 import { z } from "zod";
-import { hasOpenCards } from "../approvals/records.js";
+import { countOpenCards } from "../approvals/records.js";
 import { ACTIVITIES, type Draft, draftSchema, type Task, type View } from "../chat/drafts.js";
 import type { Answer } from "../chat/outgoing.js";
 import { type ChatPlatform, failureOf } from "../chat/platform.js";
-import { type Thread, updateThread } from "../chat/threads.js";
+import type { Thread } from "../chat/threads.js";
 import { canonicalJson, cut, storable } from "../lib/text.js";
 import { repeat, SECOND } from "../lib/time.js";
 import { isLineBusy, type Parcel, send } from "../outbox/send.js";
-import { commit, type Step } from "../queue/commit.js";
+import { commitAtOnce, type Writes } from "../queue/commit.js";
 import type { Lease } from "../queue/leases.js";
 import type { Core } from "../services.js";
 
@@ -35,7 +35,16 @@ function withoutLastWord(markdown: string): string {
   return cut(markdown, markdown.length - tail.length).trimEnd();
 }
 
+/** What clears away all that a thread has on show, for a turn that is given up. */
+export function leftoversOf({ onShow }: Thread): Parcel[] {
+  const { drafts = [], unsureSince, activity = "idle" } = onShowSchema.safeParse(onShow ?? {}).data ?? {};
+  const discard: Parcel[] =
+    drafts.length > 0 || unsureSince ? [{ kind: "discard", drafts, straysSince: unsureSince }] : [];
+  return activity === "working" ? [...discard, { kind: "signal", activity: "idle" }] : discard;
+}
+
 export class LiveReply {
+  firstTextAt: number | undefined;
   readonly #core: Core;
   readonly #lease: Lease;
   readonly #thread: Thread;
@@ -44,7 +53,7 @@ export class LiveReply {
   #text = "";
   #tasks: Task[] = [];
   #reader = "";
-  /** The drafts show text that the model has taken back. */
+  /** The drafts show text that the model has taken back, or stand above something that the answer should follow. */
   #outdated = false;
   #nextSignalAt = 0;
   #nextDraftAt = 0;
@@ -61,7 +70,7 @@ export class LiveReply {
   /** Clears away what an interrupted turn left half-written. */
   async clearLeftovers(): Promise<void> {
     if (this.#onShow.drafts.length === 0 && !this.#onShow.unsureSince) return;
-    await commit(this.#core, [this.#lease], (step) => this.handOver(step, []));
+    await commitAtOnce(this.#core, [this.#lease], (writes) => this.handOver(writes, []));
   }
 
   /** Starts, or goes on after `pause`. */
@@ -81,6 +90,7 @@ export class LiveReply {
   }
 
   write(delta: string): void {
+    this.firstTextAt ??= Date.now();
     this.#text += delta;
   }
 
@@ -88,6 +98,11 @@ export class LiveReply {
   takeBack(): void {
     this.#outdated ||= this.#text !== "";
     this.#text = "";
+  }
+
+  /** Something else has been posted, so the answer belongs below it. */
+  moveDown(): void {
+    this.#outdated = true;
   }
 
   showTask(task: Task): void {
@@ -103,42 +118,38 @@ export class LiveReply {
   }
 
   /** Queues the answer, each part in place of a draft where there is one. Other drafts are deleted. Call it while paused. */
-  async handOver(step: Step, answer: readonly Answer[]): Promise<void> {
+  handOver(step: Writes, answer: readonly Answer[]): void {
     const { drafts, unsureSince } = this.#onShow;
-    const parcels: Parcel[] = answer.map((part, i) => ({ ...part, draft: drafts[i] }));
-    if (drafts.length > answer.length || unsureSince) {
-      parcels.push({ kind: "discard", drafts: drafts.slice(answer.length), straysSince: unsureSince });
+    const kept = this.#outdated ? [] : drafts.slice(0, answer.length);
+    if (drafts.length > kept.length || unsureSince) {
+      send(step, this.#thread.place, { kind: "discard", drafts: drafts.slice(kept.length), straysSince: unsureSince });
     }
-    await send(step, this.#thread.place, ...parcels);
-    if (drafts.length > 0 || unsureSince) await this.#save(step, { drafts: [], unsureSince: undefined });
+    send(step, this.#thread.place, ...answer.map((part, i) => ({ ...part, draft: kept[i] })));
+    if (drafts.length > 0 || unsureSince) {
+      this.#onShow = { ...this.#onShow, drafts: [], unsureSince: undefined };
+      step.changeThread(this.#thread.key, { onShow: this.#onShow });
+    }
     [this.#text, this.#tasks, this.#outdated] = ["", [], false];
   }
 
   /** After a turn, says that the bot is waiting for an approval or for nothing, if it has said anything else. */
   async rest(): Promise<void> {
     if (this.#onShow.activity === "idle") return;
-    await commit(this.#core, [this.#lease], async (step) => {
-      const activity = (await hasOpenCards(step.tx, this.#thread.key)) ? "waiting" : "idle";
-      if (activity === this.#onShow.activity) return;
-      await send(step, this.#thread.place, { kind: "signal", activity });
-      await this.#save(step, { activity });
-    });
+    const activity = (await countOpenCards(this.#core.db, this.#thread.key)) > 0 ? "waiting" : "idle";
+    if (activity !== this.#onShow.activity) await this.#store({ activity }, { kind: "signal", activity });
   }
 
-  async #save({ tx }: Step, change: Partial<OnShow>): Promise<void> {
+  async #store(change: Partial<OnShow>, ...parcels: Parcel[]): Promise<void> {
     const onShow = { ...this.#onShow, ...change };
-    await updateThread(tx, this.#thread.key, { onShow });
+    await commitAtOnce(this.#core, [this.#lease], (writes) => {
+      writes.changeThread(this.#thread.key, { onShow });
+      send(writes, this.#thread.place, ...parcels);
+    });
     this.#onShow = onShow;
   }
 
-  #store(change: Partial<OnShow>, ...parcels: Parcel[]): Promise<void> {
-    return commit(this.#core, [this.#lease], async (step) => {
-      await this.#save(step, change);
-      await send(step, this.#thread.place, ...parcels);
-    });
-  }
-
   async #tick(): Promise<void> {
+    this.#lease.assertFresh();
     const now = Date.now();
     if (now >= this.#nextSignalAt && this.#onShow.drafts.length === 0) {
       this.#nextSignalAt = now + SIGNAL_EVERY;
@@ -184,6 +195,7 @@ export class LiveReply {
     if (this.#onShow.unsureSince || !this.#platform.drafts.mayOpen(place) || (await isLineBusy(this.#core.db, place)))
       return;
     await this.#store({ unsureSince: Date.now() });
+    this.#lease.assertFresh();
     const draft = await this.#platform.drafts.open(place, view, this.#reader).catch((error: unknown) => {
       if (failureOf(error).kind === "uncertain") throw error;
       return undefined;

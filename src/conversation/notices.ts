@@ -13,6 +13,8 @@ export const FAILURE_NOTICES: Record<FailureCause | "fault", string> = {
     "I can't answer: the model provider rejected this conversation. Please try in a new thread, and tell an administrator if that fails too.",
   unavailable:
     "I couldn't get an answer from the model, though I tried several times. Please ask again in a few minutes. Open cards still work.",
+  circuit:
+    "The model keeps failing, so I have stopped asking it for a moment. Please ask again in a few minutes. Open cards still work.",
   fault:
     "Something went wrong on my side, and I could not answer. Please ask again, and tell an administrator if it keeps happening. Open cards still work.",
 };
@@ -29,3 +31,6 @@ export const NO_FOLLOW_UP_NOTICE =
   "The model is not answering, so I cannot follow up. The card above shows what happened. If it says done, do not ask for it again.";
 
 export const CHECK_CARDS = " Look at the cards above first, so that nothing is asked for twice.";
+
+/** It needs neither the model nor a back end. */
+export const OFFER_A_PERSON = ' Write "human" and I will call a person.';

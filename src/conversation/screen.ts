@@ -47,7 +47,7 @@ export function screen(
   const control = joinedAt ? controlIn(text) : undefined;
   if (control) return { kind: "control", control };
   if (to !== "bot" && quiet === "muted") return { kind: "ignore" };
-  if (to === "another" || (to !== "bot" && quiet === "handed_off")) return { kind: "overhear" };
+  if (to === "another" || (!callsTheBot(arrival) && quiet === "handed_off")) return { kind: "overhear" };
 
   const most = limits.messages_per_user_per_minute;
   if (sentBefore < most) return { kind: "admit" };

@@ -15,10 +15,10 @@ export class StoppedError extends Error {
 }
 
 /** Whether a member of staff has said stop, and that is still unread. */
-export async function stopRequested({ db, config }: Core, platform: ChatPlatform, threadKey: string): Promise<boolean> {
-  for (const event of await unreadIn(db, threadKey)) {
+export async function stopRequested(core: Core, platform: ChatPlatform, threadKey: string): Promise<boolean> {
+  for (const event of await unreadIn(core, threadKey)) {
     if (event.kind !== "message" || controlIn(event.text) !== "stop") continue;
-    if (isStaff(await platform.identify(event.author), config.access)) return true;
+    if (isStaff(await platform.identify(event.author), core.config.access)) return true;
   }
   return false;
 }

@@ -1,4 +1,4 @@
-import { bigserial, index, integer, json, pgTable, text } from "drizzle-orm/pg-core";
+import { bigserial, index, integer, json, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
 import { threads } from "../chat/tables.js";
 import { instant } from "../db/database.js";
 
@@ -6,14 +6,15 @@ import { instant } from "../db/database.js";
 export const transcript = pgTable(
   "transcript",
   {
-    id: bigserial({ mode: "number" }).primaryKey(),
     threadKey: text()
       .notNull()
       .references(() => threads.key, { onDelete: "cascade" }),
+    /** Rises within a thread, with gaps. */
+    seq: integer().notNull(),
     entry: json().notNull(),
     createdAt: instant().notNull().defaultNow(),
   },
-  (table) => [index("transcript_thread").on(table.threadKey, table.id)],
+  (table) => [primaryKey({ columns: [table.threadKey, table.seq] })],
 );
 
 /** One row for each model call. It holds no text, and outlives the thread. */
@@ -30,6 +31,9 @@ export const usage = pgTable(
     cacheWriteTokens: integer().notNull(),
     outputTokens: integer().notNull(),
     reasoningTokens: integer().notNull(),
+    /** On the call that ended a turn: from when a worker took the turn. */
+    turnMs: integer(),
+    firstTextMs: integer(),
   },
   (table) => [index("usage_at").on(table.at)],
 );

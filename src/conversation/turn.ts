@@ -1,14 +1,25 @@
 // One turn: ask the model, answer its calls, and ask again, until it has only words left.
+
+import { sql } from "drizzle-orm";
 import type { Answer } from "../chat/outgoing.js";
-import { updateThread } from "../chat/threads.js";
-import type { FailureCause, Reply } from "../model/model.js";
+import type { FailureCause, ModelRequest, Reply } from "../model/model.js";
 import { send } from "../outbox/send.js";
 import { answerCalls } from "./calls.js";
 import type { Conversation } from "./conversation.js";
 import { type Entry, nextStep } from "./entries.js";
-import { CHECK_CARDS, CUTOFF_NOTICES, EMPTY_NOTICE, FAILURE_NOTICES, NO_FOLLOW_UP_NOTICE } from "./notices.js";
+import {
+  CHECK_CARDS,
+  CUTOFF_NOTICES,
+  EMPTY_NOTICE,
+  FAILURE_NOTICES,
+  NO_FOLLOW_UP_NOTICE,
+  OFFER_A_PERSON,
+} from "./notices.js";
 import { StoppedError } from "./stops.js";
-import { usage } from "./tables.js";
+import { recordUsage } from "./usage.js";
+
+/** Whole turns, each with all its retries, so that a blip which many threads see at once does not open the circuit. */
+const OUTAGES_TO_BREAK = 2;
 
 /** A person has spoken since the model last did. A card's outcome needs no answer: the card itself tells it. */
 function answerOwed(entries: readonly Entry[]): boolean {
@@ -30,13 +41,14 @@ function hasSpoken(entries: readonly Entry[]): boolean {
 async function recordFailure(conversation: Conversation, cause: FailureCause): Promise<void> {
   const { live, thread } = conversation;
   const notice = answerOwed(conversation.recent)
-    ? FAILURE_NOTICES[cause] + (thread.carded ? CHECK_CARDS : "")
+    ? FAILURE_NOTICES[cause] + (thread.carded ? CHECK_CARDS : "") + OFFER_A_PERSON
     : NO_FOLLOW_UP_NOTICE;
   await live.pause();
-  await conversation.checkpoint(async (step, append) => {
-    await append({ kind: "failure", cause });
-    await live.handOver(step, []);
-    await send(step, thread.place, { kind: "notice", phrase: [notice] });
+  await conversation.checkpointAtOnce((step, append) => {
+    append({ kind: "failure", cause });
+    step.write(sql`insert into model_failures (cause) values (${cause})`);
+    live.handOver(step, []);
+    send(step, thread.place, { kind: "notice", phrase: [notice] });
   });
 }
 
@@ -52,10 +64,10 @@ async function recordResponse(conversation: Conversation, reply: Reply & { kind:
   if (speaks) await live.pause();
   else live.takeBack();
 
-  await conversation.checkpoint(async (step, append) => {
-    const id = await append(response);
-    if (last) await updateThread(step.tx, thread.key, { anchor: id });
-    await step.tx.insert(usage).values({ threadKey: thread.key, person: thread.requesters.at(-1), ...reply.usage });
+  await conversation.checkpointAtOnce((step, append) => {
+    const id = append(response);
+    if (last) step.changeThread(thread.key, { anchor: id });
+    recordUsage(step, conversation, reply.usage, last);
     const answer = parts.map(
       (markdown, i): Answer => ({
         kind: "answer",
@@ -63,22 +75,33 @@ async function recordResponse(conversation: Conversation, reply: Reply & { kind:
         answerId: last && i === parts.length - 1 ? id : undefined,
       }),
     );
-    if (speaks) await live.handOver(step, answer);
-    if (notice) await send(step, thread.place, { kind: "notice", phrase: [notice] });
+    if (speaks) live.handOver(step, answer);
+    if (notice) send(step, thread.place, { kind: "notice", phrase: [notice] });
   });
   services.log.info({ ...reply.usage, calls: response.calls.length }, "model responded");
 }
 
 async function ask(conversation: Conversation, rounds: number): Promise<void> {
   const { services, signal, live } = conversation;
-  const reply = await services.model.respond({
+  const request: ModelRequest = {
     recent: conversation.recent,
     history: () => conversation.history(),
     mayCallTools: rounds < services.config.model.max_rounds,
     signal,
     onText: (delta) => live.write(delta),
-    onRetry: () => live.takeBack(),
-  });
+    onRetry(cause) {
+      live.takeBack();
+      services.metrics.modelErrors.inc({ cause });
+    },
+  };
+  const isOutage = (reply: Reply): boolean => reply.kind === "failure" && reply.cause === "unavailable";
+  const asked = await services.breakers.guard(
+    "the model",
+    OUTAGES_TO_BREAK,
+    () => services.model.respond(request),
+    isOutage,
+  );
+  const reply: Reply = asked?.value ?? { kind: "failure", cause: "circuit" };
   return reply.kind === "failure" ? recordFailure(conversation, reply.cause) : recordResponse(conversation, reply);
 }
 
@@ -90,13 +113,13 @@ export async function runTurn(conversation: Conversation): Promise<boolean> {
       signal.throwIfAborted();
       live.run(thread.requesters.at(-1) ?? "");
       if (next.kind === "ask") await ask(conversation, next.rounds);
-      else await answerCalls(conversation, next.calls, conversation.idAt(next.after));
+      else await answerCalls(conversation, next.calls, conversation.seqAt(next.after));
     }
     return true;
   } catch (error) {
     await live.pause();
     if (!(error instanceof StoppedError)) throw error;
-    await conversation.checkpoint((step) => live.handOver(step, live.shown));
+    await conversation.checkpointAtOnce((step) => live.handOver(step, live.shown));
     return false;
   }
 }

@@ -1,25 +1,32 @@
-import { setAsideUnread } from "../chat/inbox.js";
-import { failureOf } from "../chat/platform.js";
-import { loadThread, markIdle, type Thread, updateThread } from "../chat/threads.js";
-import { fromNow, NOW } from "../db/database.js";
+import { sql } from "drizzle-orm";
+import { parseUnread, setAsideUnread } from "../chat/inbox.js";
+import { failureOf, PlatformError } from "../chat/platform.js";
+import { letGoIdle } from "../chat/threads.js";
+import { asJson, fromNow, NOW } from "../db/database.js";
+import { rootCause } from "../lib/errors.js";
+import { shorten, storable } from "../lib/text.js";
 import { backoff, SECOND } from "../lib/time.js";
 import { send } from "../outbox/send.js";
-import { commit } from "../queue/commit.js";
+import { commitAtOnce } from "../queue/commit.js";
 import { leaseFor } from "../queue/job.js";
 import { type Lease, LeaseLostError } from "../queue/leases.js";
 import type { Services } from "../services.js";
 import { admitUnread } from "./admit.js";
 import { Conversation } from "./conversation.js";
 import { type Entry, nextStep } from "./entries.js";
+import { leftoversOf } from "./live.js";
+import { type Loaded, loadForTurn } from "./load.js";
 import { CHECK_CARDS, FAILURE_NOTICES } from "./notices.js";
 import { stopRequested } from "./stops.js";
-import { transcript } from "./tables.js";
 import { runTurn } from "./turn.js";
 
-/** About two minutes of trying. */
-const TRIES = 8;
+/** About a minute of trying. */
+const TRIES = 7;
+/** A turn that is found half-done this often may be what kills its workers. */
+const RESUMPTIONS = 12;
 
-async function recordFailure(services: Services, lease: Lease, thread: Thread, err: unknown): Promise<void> {
+async function recordFailure(services: Services, lease: Lease, { thread }: Loaded, err: unknown): Promise<void> {
+  const { key } = thread;
   const failure = failureOf(err);
   const failures = thread.failures + (failure.kind === "rate_limited" ? 0 : 1);
   const wait = failure.kind === "rate_limited" ? failure.waitMs : backoff(failures, SECOND, 30 * SECOND);
@@ -28,54 +35,63 @@ async function recordFailure(services: Services, lease: Lease, thread: Thread, e
     { err, failures },
     hopeless ? "a turn was set aside" : "a turn failed and will be tried again",
   );
-  await commit(services, [lease], async (step) => {
-    // A thread that is given up is still looked at once more, to clear away any draft.
-    await updateThread(
-      step.tx,
-      thread.key,
-      hopeless ? { failures: 0, dueAt: thread.onShow ? NOW : null } : { failures, dueAt: fromNow(wait) },
-    );
-    if (!hopeless) return;
+  await commitAtOnce(services, [lease], (writes) => {
+    if (!hopeless) return writes.changeThread(key, { failures, dueAt: fromNow(wait) });
     const entry: Entry = { kind: "failure", cause: "fault" };
-    await step.tx.insert(transcript).values({ threadKey: thread.key, entry });
-    await setAsideUnread(step.tx, thread.key);
-    await send(step, thread.place, {
+    writes.changeThread(key, {
+      failures: 0,
+      dueAt: null,
+      onShow: null,
+      setAsideAt: NOW,
+      lastError: storable(shorten(rootCause(err).message, 300)),
+    });
+    writes.write(sql`insert into transcript (thread_key, seq, entry)
+      select ${key}, coalesce(max(seq), 0) + 1, ${asJson(entry)} from transcript where thread_key = ${key}`);
+    setAsideUnread(writes, key);
+    send(writes, thread.place, ...leftoversOf(thread));
+    send(writes, thread.place, {
       kind: "notice",
       phrase: [FAILURE_NOTICES.fault + (thread.carded ? CHECK_CARDS : "")],
     });
   });
 }
 
-type Pass = { kind: "done"; thread: Thread } | { kind: "again" } | { kind: "left" };
+/** One turn: the one that was interrupted if there is one, and otherwise a new one. Gives false if work is left. */
+async function takeTurn(services: Services, lease: Lease, loaded: Loaded): Promise<boolean> {
+  const conversation = new Conversation(services, lease, loaded);
+  const { live, platform, thread } = conversation;
+  const wantsStop = (): Promise<boolean> => stopRequested(services, platform, thread.key);
+  await live.clearLeftovers();
 
-/** One turn: the one that was interrupted if there is one, and otherwise a new one on what is unread. */
-async function takeTurn(services: Services, lease: Lease, key: string): Promise<Pass> {
-  const thread = await loadThread(services.db, key);
-  if (!thread?.dueAt) return { kind: "left" };
-  try {
-    const conversation = await Conversation.open(services, lease, thread);
-    const { live, platform } = conversation;
-    await live.clearLeftovers();
-    const resuming = nextStep(conversation.recent).kind !== "rest" && !(await stopRequested(services, platform, key));
-    const admittedAll = !resuming && (await admitUnread(conversation));
-    const onStop = async (): Promise<void> => {
-      if (await stopRequested(services, platform, key)) conversation.stop();
-    };
-    const finished = await services.stops.during(key, onStop, () => runTurn(conversation));
-    if (finished) await live.rest();
-    return admittedAll && finished ? { kind: "done", thread } : { kind: "again" };
-  } catch (error) {
-    if (error instanceof LeaseLostError) throw error;
-    await recordFailure(services, lease, thread, error);
-    return { kind: "left" };
+  const resuming = nextStep(conversation.recent).kind !== "rest" && !(await wantsStop());
+  if (resuming) {
+    if (thread.failures >= RESUMPTIONS)
+      throw new PlatformError("the turn was cut off again and again", { kind: "refused" });
+    await conversation.checkpointAtOnce(({ changeThread }) =>
+      changeThread(thread.key, { failures: thread.failures + 1 }),
+    );
   }
+  const admittedAll = !resuming && (await admitUnread(conversation, parseUnread(loaded.unread)));
+  const onStop = async (): Promise<void> => {
+    if (await wantsStop()) conversation.stop();
+  };
+  const finished = await services.stops.during(thread.key, onStop, () => runTurn(conversation));
+  if (finished) await live.rest();
+  // The holder looks for new messages as it lets go, because their job may have found the lease held, and left.
+  return admittedAll && finished && letGoIdle(lease, thread);
 }
 
 /** Runs a turn unless another worker has the thread. A busy thread then queues again, behind everybody else. */
 export async function workOnThread(services: Services, key: string): Promise<void> {
   const job = { kind: "turn", id: key } as const;
-  const pass = (await services.leases.attempt(leaseFor(job), (lease) => takeTurn(services, lease, key)))?.value;
-  if (!pass || pass.kind === "left") return;
-  // After letting go, because the job for a message that came meanwhile may have found the lease held, and left.
-  if (pass.kind === "again" || !(await markIdle(services.db, pass.thread))) services.wake(job);
+  const held = await services.leases.attempt(leaseFor(job), async (lease) => {
+    const loaded = await loadForTurn(services, key);
+    if (!loaded) return true;
+    return takeTurn(services, lease, loaded).catch(async (error: unknown) => {
+      if (error instanceof LeaseLostError) throw error;
+      await recordFailure(services, lease, loaded, error);
+      return true;
+    });
+  });
+  if (held && (!held.value || held.wanted)) services.wake(job);
 }

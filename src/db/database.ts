@@ -1,6 +1,7 @@
 import type { PgPool } from "bullmq";
 import { type SQL, sql } from "drizzle-orm";
 import { type PgDatabase, type PgQueryResultHKT, timestamp } from "drizzle-orm/pg-core";
+import { z } from "zod";
 
 /** The database or a transaction on it. The same queries run on PGlite and on PostgreSQL. */
 export type Db = PgDatabase<PgQueryResultHKT>;
@@ -28,4 +29,23 @@ export const NOW: SQL = sql`date_trunc('milliseconds', now())`;
 export function only<Row>([row]: readonly Row[]): Row {
   if (row === undefined) throw new Error("A row that must exist is missing");
   return row;
+}
+
+/** A parameter that holds JSON. Both drivers pass text through as it is, and differ over anything else. */
+export const asJson = (value: unknown): SQL => sql`${JSON.stringify(value)}::text::json`;
+
+/** A time from a written-out statement. */
+export const instantSchema = z.coerce.date();
+
+/** Runs a written-out statement. A guest of an embedded bot cannot. */
+export async function rowsOf<Row>(db: Db, statement: SQL, row: z.ZodType<Row>): Promise<Row[]> {
+  // Drizzle types the result by driver, and both of ours have `rows`.
+  const { rows } = (await db.execute(statement)) as { rows: unknown[] };
+  return rows.map((each) => row.parse(each));
+}
+
+/** One statement, and so atomic: `main` runs first, and sees none of `writes`. */
+export function together(writes: readonly SQL[], main: SQL): SQL {
+  const named = writes.map((write, i) => sql`${sql.raw(`write_${i}`)} as (${write})`);
+  return writes.length > 0 ? sql`with ${sql.join(named, sql`, `)} ${main}` : main;
 }

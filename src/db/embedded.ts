@@ -12,8 +12,8 @@ import { serveGuests, visit } from "./guest.js";
 import { migrate } from "./migrate.js";
 import { poolOn } from "./pglite-pool.js";
 
-/** To `run` a bot or a chat, or for one command that will `write` or only `read`. */
-export type Purpose = "run" | "write" | "read";
+/** To `run` a bot or a chat, or for one command that will `write`, only `read`, or `mend` by single statements. */
+export type Purpose = "run" | "write" | "read" | "mend";
 
 interface Options {
   purpose: Purpose;
@@ -79,7 +79,7 @@ async function lock(directory: string): Promise<Lock> {
   }
 }
 
-/** PGlite in `directory`. While a bot has it open, a reading command goes through that bot, and anything else is refused. */
+/** PGlite in `directory`. While a bot has it open, a command that reads or mends goes through that bot, and anything else is refused. */
 export async function openEmbedded(directory: string, options: Options): Promise<Database> {
   const inUse = (by: string): UserError =>
     new UserError(
@@ -89,8 +89,10 @@ export async function openEmbedded(directory: string, options: Options): Promise
   for (const patience = Date.now() + MINUTE; Date.now() < patience; await sleep(200)) {
     const found = await lock(directory);
     if (found.held) return own(directory, found, options);
-    const owner = await withTimeout(patience - Date.now(), () => visit(found.owner)).catch(() => undefined);
-    if (owner?.staying && options.purpose === "read") {
+    const owner = await withTimeout(patience - Date.now(), () => visit(found.owner, options.purpose === "mend")).catch(
+      () => undefined,
+    );
+    if (owner?.staying && (options.purpose === "read" || options.purpose === "mend")) {
       const refuse = (): Promise<never> => Promise.reject(inUse(`process ${owner.pid}`));
       return { db: owner.db, exclusive: false, queuePool: refuse, close: async () => void found.owner.destroy() };
     }

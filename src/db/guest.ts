@@ -1,4 +1,4 @@
-// Lets a second process read an embedded database through its owner, over the socket that is the directory's lock.
+// Lets a second process use an embedded database through its owner, over the socket that is the directory's lock.
 // Each line is JSON: the owner's greeting, and then a query and its result in turn.
 import type { Server, Socket } from "node:net";
 import { createInterface } from "node:readline";
@@ -9,7 +9,7 @@ import { rootCause, UserError } from "../lib/errors.js";
 import type { Db } from "./database.js";
 
 const greetingSchema = z.object({ pid: z.number(), staying: z.boolean() });
-const querySchema = z.object({ text: z.string(), params: z.array(z.unknown()) });
+const querySchema = z.object({ text: z.string(), params: z.array(z.unknown()), writes: z.boolean() });
 const resultSchema = z.union([z.object({ rows: z.array(z.unknown()) }), z.object({ error: z.string() })]);
 
 function linesOf(socket: Socket): AsyncIterableIterator<string> {
@@ -26,9 +26,9 @@ const asLine = (value: unknown): string =>
 
 async function answer(opened: Promise<PGlite>, line: string): Promise<z.infer<typeof resultSchema>> {
   try {
-    const { text, params } = querySchema.parse(JSON.parse(line));
+    const { text, params, writes } = querySchema.parse(JSON.parse(line));
     return await (await opened).transaction(async (tx) => {
-      await tx.exec("set transaction read only");
+      if (!writes) await tx.exec("set transaction read only");
       const parsers = { [types.TIMESTAMPTZ]: (value: string) => value };
       return { rows: (await tx.query(text, params, { rowMode: "array", parsers })).rows };
     });
@@ -47,18 +47,18 @@ export function serveGuests(server: Server, opened: Promise<PGlite>, staying: bo
 }
 
 interface Visit extends z.infer<typeof greetingSchema> {
-  /** Read-only, and without transactions. */
+  /** Without transactions. */
   db: Db;
 }
 
 /** Gives `undefined` if the owner left before it answered. */
-export async function visit(owner: Socket): Promise<Visit | undefined> {
+export async function visit(owner: Socket, writes: boolean): Promise<Visit | undefined> {
   const lines = linesOf(owner);
   const greeting = await lines.next();
   if (greeting.done) return undefined;
   const db = drizzle(
     async (text, params) => {
-      owner.write(asLine({ text, params }));
+      owner.write(asLine({ text, params, writes }));
       const line = await lines.next();
       if (line.done) throw new UserError("The bot stopped while this command was reading its database. Run it again.");
       const result = resultSchema.parse(JSON.parse(line.value));

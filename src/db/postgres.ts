@@ -6,6 +6,7 @@ import type { Logger } from "../lib/log.js";
 import { SECOND } from "../lib/time.js";
 import type { Database } from "./database.js";
 import { migrate } from "./migrate.js";
+import { PreparingClient } from "./prepared-client.js";
 
 function createPool(connectionString: string, log: Logger, setUp: string): pg.Pool {
   const pool = new pg.Pool({
@@ -13,6 +14,10 @@ function createPool(connectionString: string, log: Logger, setUp: string): pg.Po
     application_name: "countersign",
     connectionTimeoutMillis: 10 * SECOND,
     keepAlive: true,
+    keepAliveInitialDelayMillis: 10 * SECOND,
+    // A new connection has to prepare its statements again.
+    idleTimeoutMillis: 300 * SECOND,
+    Client: PreparingClient,
     onConnect: (client) => client.query(setUp),
   });
   pool.on("error", (err) => log.warn({ err }, "an idle database connection was lost"));

@@ -1,6 +1,7 @@
+import { createHash, timingSafeEqual } from "node:crypto";
 import { once } from "node:events";
 import { createServer, type ServerResponse } from "node:http";
-import type { Listener } from "../chat/platform.js";
+import { LARGEST_BODY, type Listener } from "../chat/platform.js";
 import { codeOf, rootCause, UserError } from "../lib/errors.js";
 import { SECOND } from "../lib/time.js";
 
@@ -10,11 +11,19 @@ interface Options {
   routes: NonNullable<Listener["routes"]>;
   /** What is not up. Empty when the process is ready. It must not reject. */
   waitingFor(): Promise<string[]>;
+  /** It must not reject. */
+  metrics(): Promise<string>;
+  metricsToken: string | undefined;
 }
 
 export interface HttpServer {
   port: number;
   close(): Promise<void>;
+}
+
+function mayScrape(authorization: string | undefined, token: string | undefined): boolean {
+  const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
+  return !token || timingSafeEqual(digest(authorization?.replace(/^Bearer /i, "") ?? ""), digest(token));
 }
 
 function reply(response: ServerResponse, status: number, text: string): void {
@@ -24,11 +33,23 @@ function reply(response: ServerResponse, status: number, text: string): void {
 }
 
 /** The process's one HTTP listener. */
-export async function listen({ host, port, routes, waitingFor }: Options): Promise<HttpServer> {
+export async function listen({ host, port, routes, waitingFor, metrics, metricsToken }: Options): Promise<HttpServer> {
   const server = createServer(async (request, response) => {
     const path = request.url?.split("?")[0] ?? "";
     const route = request.method === "POST" && Object.hasOwn(routes, path) ? routes[path] : undefined;
+    if (Number(request.headers["content-length"]) > LARGEST_BODY) {
+      return reply(
+        response.setHeader("connection", "close"),
+        413,
+        "The request body is larger than the limit of 1 MB.",
+      );
+    }
     if (route) return route(request, response);
+    if (path === "/metrics") {
+      if (mayScrape(request.headers.authorization, metricsToken))
+        return reply(response, 200, (await metrics()).trimEnd());
+      return reply(response.setHeader("www-authenticate", "Bearer"), 401, "Send METRICS_TOKEN as a Bearer token.");
+    }
     if (path === "/healthz") return reply(response, 200, "ok");
     if (path !== "/readyz") return reply(response, 404, "not found");
     const down = await waitingFor();

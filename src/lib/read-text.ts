@@ -1,7 +1,9 @@
 import { isUtf8 } from "node:buffer";
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import iconv from "iconv-lite";
 import { codeOf, rootCause, UserError } from "./errors.js";
+
+const LARGEST_MB = 100;
 
 const MARKS: readonly [hex: string, encoding: string][] = [
   ["fffe0000", "utf-32le"],
@@ -42,6 +44,7 @@ function firstLineInDoubt(bytes: Buffer): number | undefined {
 export function readText(path: string, warn: (message: string) => void): string {
   let bytes: Buffer;
   try {
+    if (statSync(path).size > LARGEST_MB * 2 ** 20) throw new Error(`it is larger than the limit of ${LARGEST_MB} MB.`);
     bytes = readFileSync(path);
   } catch (error) {
     throw new UserError(`Cannot read ${path}: ${CAUSES[codeOf(error) ?? ""] ?? rootCause(error).message}`);

@@ -10,11 +10,11 @@ export interface ModelRequest {
   signal: AbortSignal;
   /** The answer, as it is written. */
   onText(delta: string): void;
-  /** What `onText` has been given is void, and the answer starts again. */
-  onRetry(): void;
+  /** A call has failed. What `onText` has been given is void, and any further try starts the answer again. */
+  onRetry(cause: FailureCause): void;
 }
 
-interface Usage {
+export interface Usage {
   model: string;
   inputTokens: number;
   cachedTokens: number;
@@ -23,7 +23,7 @@ interface Usage {
   reasoningTokens: number;
 }
 
-export type FailureCause = "key" | "quota" | "model" | "too_long" | "rejected" | "unavailable";
+export type FailureCause = "key" | "quota" | "model" | "too_long" | "rejected" | "unavailable" | "circuit";
 export type Cutoff = "length" | "filter";
 
 export type Reply =

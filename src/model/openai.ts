@@ -76,8 +76,8 @@ export function createOpenAiModel({ connection, config, instructions, tools, log
         return await streamResponse(client, params, config.idle_timeout * Math.min(attempt, 2), request);
       } catch (err) {
         signal.throwIfAborted();
-        onRetry();
         const { cause, waitMs = 0, summary } = diagnose(err);
+        onRetry(cause);
         const again = cause === "unavailable" && attempt <= config.retries && waitMs <= LONGEST_WAIT;
         log[again || cause === "rejected" ? "warn" : "error"]({ cause, summary, attempt }, "a model call failed");
         log.debug({ err }, "the provider's error");

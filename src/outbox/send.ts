@@ -3,8 +3,8 @@ import { z } from "zod";
 import { ACTIVITIES, draftSchema } from "../chat/drafts.js";
 import { type Place, placeSchema, quoteSchema, threadKey } from "../chat/events.js";
 import { answerSchema, phraseSchema, whisperSchema } from "../chat/outgoing.js";
-import { type Db, fromNow, NOW } from "../db/database.js";
-import type { Step } from "../queue/commit.js";
+import { type Db, fromNow } from "../db/database.js";
+import type { Writes } from "../queue/commit.js";
 import { hushed, outbox } from "./tables.js";
 
 export const parcelSchema = z.discriminatedUnion("kind", [
@@ -29,13 +29,11 @@ export const parcelSchema = z.discriminatedUnion("kind", [
 export type Parcel = z.infer<typeof parcelSchema>;
 
 /** Queues messages for a place, to go out in order once the step has committed. */
-export async function send({ tx, lane, wake }: Step, place: Place, ...parcels: Parcel[]): Promise<void> {
-  if (parcels.length === 0) return;
-  // A private note has no place in the order of the thread, and must not wait behind a post that is rate-limited.
-  const lineOf = (parcel: Parcel): string =>
-    parcel.kind === "whisper" ? `${threadKey(place)}:private` : threadKey(place);
-  await tx.insert(outbox).values(parcels.map((parcel) => ({ lane, line: lineOf(parcel), place, parcel, dueAt: NOW })));
-  for (const id of new Set(parcels.map(lineOf))) wake({ kind: "delivery", id });
+export function send({ post }: Writes, place: Place, ...parcels: Parcel[]): void {
+  for (const parcel of parcels) {
+    // A private note has no place in the order of the thread, and must not wait behind a post that is rate-limited.
+    post({ line: parcel.kind === "whisper" ? `${threadKey(place)}:private` : threadKey(place), place, parcel });
+  }
 }
 
 export async function isLineBusy(db: Db, place: Place): Promise<boolean> {

@@ -1,12 +1,15 @@
 // Gets one parcel to its platform.
+
 import { drawCard } from "../approvals/card.js";
 import { homeFor } from "../approvals/overview.js";
 import { cardMessagesAt, loadApproval, recordCardMessage } from "../approvals/records.js";
+import { newDraft } from "../chat/drafts.js";
 import { type Place, threadKey } from "../chat/events.js";
 import { receiveMessage } from "../chat/inbox.js";
 import type { Card, Outgoing, Phrase } from "../chat/outgoing.js";
 import { type ChatPlatform, failureOf } from "../chat/platform.js";
 import { shorten } from "../lib/text.js";
+import type { Lease } from "../queue/leases.js";
 import type { Services } from "../services.js";
 import type { Parcel } from "./send.js";
 
@@ -17,19 +20,18 @@ export interface Attempt {
   key: string;
   /** When an earlier attempt began, if its result is not known. */
   unsureSince: Date | null;
-  /** Records, under the lease, that a post is about to be made. */
-  announce(): Promise<void>;
+  lease: Lease;
 }
 
 type Of<Kind> = Extract<Parcel, { kind: Kind }>;
 
-/** Reading a thread back may be forbidden, and it is then better to repeat a message than to lose it. */
+/** Reading a thread back or deleting in it may be forbidden, and it is then better to repeat a message than to lose it. */
 async function unlessForbidden<T>({ services }: Attempt, reading: Promise<T>): Promise<T | undefined> {
   try {
     return await reading;
   } catch (err) {
     if (failureOf(err).kind !== "refused") throw err;
-    services.log.warn({ err }, "cannot read the thread back, so a message may stand in it twice");
+    services.log.warn({ err }, "the platform refused to tidy up, so a message may stand in the thread twice");
     return undefined;
   }
 }
@@ -39,15 +41,37 @@ async function post(attempt: Attempt, message: Outgoing): Promise<string> {
   const { platform, place, key, unsureSince } = attempt;
   const earlier = unsureSince && (await unlessForbidden(attempt, platform.findPost(place, message, key, unsureSince)));
   if (earlier) return earlier;
-  await attempt.announce();
-  return platform.post(place, message, key);
+  attempt.lease.assertFresh();
+  const id = await platform.post(place, message, key);
+  try {
+    attempt.lease.assertFresh();
+  } catch (lost) {
+    await withdrawIfSecond(attempt, message, id).catch((err) =>
+      attempt.services.log.warn({ err }, "a message may stand in its thread twice"),
+    );
+    throw lost;
+  }
+  return id;
+}
+
+/** A worker that froze with a post on its way may find that its successor has made the same one. */
+async function withdrawIfSecond({ platform, place, key }: Attempt, message: Outgoing, id: string): Promise<void> {
+  const first = await platform.findPost(place, message, key, new Date());
+  if (first && first !== id)
+    await platform.drafts.discard(place, newDraft(id, { markdown: "", tasks: [], full: true }));
 }
 
 async function answer(attempt: Attempt, { draft, ...message }: Of<"answer">): Promise<void> {
   const { platform, place, key, unsureSince } = attempt;
   if (draft) {
-    await attempt.announce();
-    if (await platform.drafts.finish(place, unsureSince ? { ...draft, view: null } : draft, message, key)) return;
+    attempt.lease.assertFresh();
+    try {
+      if (await platform.drafts.finish(place, unsureSince ? { ...draft, view: null } : draft, message, key)) return;
+    } catch (err) {
+      if (failureOf(err).kind !== "refused") throw err;
+      attempt.services.log.warn({ err }, "a draft cannot be finished, so its answer is posted anew");
+      await unlessForbidden(attempt, platform.drafts.discard(place, draft));
+    }
   }
   await post(attempt, message);
 }
@@ -103,6 +127,7 @@ async function question(attempt: Attempt, { person, text, quote, replyTo, direct
 }
 
 export async function transmit(attempt: Attempt, parcel: Parcel): Promise<void> {
+  attempt.lease.assertFresh();
   const { services, platform, place } = attempt;
   switch (parcel.kind) {
     case "answer":

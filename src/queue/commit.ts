@@ -1,33 +1,77 @@
+import { eq, type SQL, sql } from "drizzle-orm";
+import type { PgUpdateSetSource } from "drizzle-orm/pg-core";
 import { type AuditEntry, appendAudit } from "../audit/append.js";
-import type { Db } from "../db/database.js";
+import { threads } from "../chat/tables.js";
+import { type Db, together } from "../db/database.js";
+import { insertParcels, type Posting } from "../outbox/rows.js";
 import type { Core } from "../services.js";
 import type { Job } from "./job.js";
-import { fence, type Lease } from "./leases.js";
+import { fence, fenced, type Lease } from "./leases.js";
 
-/** One durable step. Its writes, its audit rows and the work that it makes all happen, or none does. */
-export interface Step {
-  tx: Db;
+type ThreadChange = PgUpdateSetSource<typeof threads>;
+
+/** One durable step's writes, which are made as it commits. They and the work that they make all happen, or none does. */
+export interface Writes {
   lane: string;
-  audit(entry: AuditEntry): void;
+  /** An insert, update or delete whose result is not needed. No two may touch one row. */
+  write(statement: SQL): void;
+  changeThread(key: string, change: ThreadChange): void;
+  post(posting: Posting): void;
   wake(job: Job): void;
+}
+
+/** A step that also has to read, or to go on the record. */
+export interface Step extends Writes {
+  tx: Db;
+  audit(entry: AuditEntry): void;
+}
+
+function collect({ db, lane, wake }: Core): { writes: Writes; statements(): SQL[]; committed(): void } {
+  const plain: SQL[] = [];
+  const changes = new Map<string, ThreadChange>();
+  const postings: Posting[] = [];
+  const jobs: Job[] = [];
+  return {
+    writes: {
+      lane,
+      write: (statement) => plain.push(statement),
+      changeThread: (key, change) => changes.set(key, { ...changes.get(key), ...change }),
+      post: (posting) => postings.push(posting),
+      wake: (job) => jobs.push(job),
+    },
+    statements: () => [
+      ...plain,
+      ...[...changes].map(([key, change]) => db.update(threads).set(change).where(eq(threads.key, key)).getSQL()),
+      ...(postings.length > 0 ? [insertParcels(lane, postings)] : []),
+    ],
+    committed() {
+      for (const id of new Set(postings.map(({ line }) => line))) wake({ kind: "delivery", id });
+      for (const job of jobs) wake(job);
+    },
+  };
 }
 
 /** Runs `write` in a transaction that commits only while every lease in `held` is still ours. */
 export async function commit<T>(core: Core, held: readonly Lease[], write: (step: Step) => Promise<T>): Promise<T> {
+  const { writes, statements, committed } = collect(core);
   const entries: AuditEntry[] = [];
-  const jobs: Job[] = [];
   const result = await core.db.transaction(async (tx) => {
-    await fence(tx, held);
-    const value = await write({
-      tx,
-      lane: core.lane,
-      audit: (entry) => entries.push(entry),
-      wake: (job) => jobs.push(job),
-    });
+    if (held.length > 0) await fenced(tx.execute(sql`select ${fence(held)}`));
+    const value = await write({ ...writes, tx, audit: (entry) => entries.push(entry) });
+    const all = statements();
+    if (all.length > 0) await tx.execute(together(all, sql`select`));
     // Last, because every writer queues for the end of the chain: held longer, that lock would invite deadlocks.
     await appendAudit(tx, entries);
     return value;
   });
-  for (const job of jobs) core.wake(job);
+  committed();
   return result;
+}
+
+/** The same for a step that reads nothing, in one statement and so one round trip. */
+export async function commitAtOnce(core: Core, held: readonly Lease[], write: (writes: Writes) => void): Promise<void> {
+  const { writes, statements, committed } = collect(core);
+  write(writes);
+  await fenced(core.db.execute(together(statements(), sql`select ${fence(held)}`)));
+  committed();
 }

@@ -2,6 +2,8 @@
 export interface Job {
   kind: "turn" | "approval" | "command" | "delivery";
   id: string;
+  /** How many messages the same person already has waiting. The fewer, the sooner it runs, so that no one person starves the rest. */
+  ahead?: number;
 }
 
 /** The lease under which a job runs. */

@@ -1,7 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { eq, inArray, lt, sql } from "drizzle-orm";
-import { type Db, fromNow } from "../db/database.js";
+import { eq, type SQL, sql } from "drizzle-orm";
+import { z } from "zod";
+import { type Db, fromNow, rowsOf, together } from "../db/database.js";
+import { codeOf } from "../lib/errors.js";
 import type { Logger } from "../lib/log.js";
 import { backoff, repeat, SECOND } from "../lib/time.js";
 import { leases } from "./tables.js";
@@ -13,6 +15,10 @@ export interface Lease {
   readonly token: string;
   /** Aborts when the lease is lost or the process is stopping. */
   readonly signal: AbortSignal;
+  /** For just before a call to the outside, which no fence can undo. It throws if the lease may have run out, as after a freeze. */
+  assertFresh(): void;
+  /** Ends the lease in the same statement as `writes` and `main`, and gives the rows of `main`. */
+  letGo<Row>(writes: readonly SQL[], main: SQL, row: z.ZodType<Row>): Promise<Row[]>;
 }
 
 /** The work is now somebody else's, or will be. That is no failure of the work. */
@@ -20,16 +26,27 @@ export class LeaseLostError extends Error {
   override readonly name = "LeaseLostError";
 }
 
-/** Throws unless every lease is still held, and keeps it from being taken over until the transaction ends. */
-export async function fence(tx: Db, held: readonly Lease[]): Promise<void> {
-  if (held.length === 0) return;
-  const tokens = held.map((lease) => lease.token);
-  const live = await tx
-    .select({ name: leases.name })
-    .from(leases)
-    .where(inArray(leases.token, tokens))
-    .for("key share");
-  if (live.length < tokens.length) throw new LeaseLostError("the lease was taken over");
+/** A condition that fails its statement unless every lease is still held, and keeps them from being taken over until it commits. */
+export function fence(held: readonly Lease[]): SQL {
+  return sql`hold_leases(${`{${held.map((lease) => lease.token).join()}}`}::text::uuid[])`;
+}
+
+/** Awaits a statement that has a `fence` in it. */
+export async function fenced<T>(statement: PromiseLike<T>): Promise<T> {
+  try {
+    return await statement;
+  } catch (error) {
+    throw codeOf(error) === "CS001" ? new LeaseLostError("the lease was taken over") : error;
+  }
+}
+
+interface Entry {
+  token: string;
+  controller: AbortController;
+  granted: boolean;
+  /** By `performance.now()`, from before the lease was last taken or renewed. */
+  freshUntil: number;
+  wanted: boolean;
 }
 
 /** Only for a process that has just got the database to itself, so that every holder must be dead. */
@@ -41,7 +58,7 @@ export class Leases {
   readonly #db: Db;
   readonly #log: Logger;
   readonly #time: number;
-  readonly #held = new Map<string, { token: string; controller: AbortController; granted: boolean }>();
+  readonly #held = new Map<string, Entry>();
   readonly #stopRenewing: () => Promise<void>;
   #closed = false;
 
@@ -54,15 +71,33 @@ export class Leases {
     );
   }
 
-  /** Runs `work` under the lease, or gives `undefined` at once if somebody holds it. */
-  async attempt<T>(name: string, work: (lease: Lease) => Promise<T>): Promise<{ value: T } | undefined> {
+  /**
+   * Runs `work` under the lease, or gives `undefined` at once if somebody holds it. `wanted` tells the holder that
+   * this process turned another attempt away meanwhile.
+   */
+  async attempt<T>(
+    name: string,
+    work: (lease: Lease) => Promise<T>,
+  ): Promise<{ value: T; wanted: boolean } | undefined> {
     if (this.#closed) throw new LeaseLostError("the process is stopping");
-    if (this.#held.has(name)) return undefined;
-    const entry = { token: randomUUID(), controller: new AbortController(), granted: false };
+    const holder = this.#held.get(name);
+    if (holder) {
+      holder.wanted = true;
+      return undefined;
+    }
+    const entry: Entry = {
+      token: randomUUID(),
+      controller: new AbortController(),
+      granted: false,
+      freshUntil: performance.now() + this.#time,
+      wanted: false,
+    };
     this.#held.set(name, entry);
+    let value: T;
     try {
       entry.granted = await this.#take(name, entry.token);
-      return entry.granted ? { value: await work({ token: entry.token, signal: entry.controller.signal }) } : undefined;
+      if (!entry.granted) return undefined;
+      value = await work(this.#leaseOf(entry));
     } finally {
       if (entry.granted) {
         entry.granted = false;
@@ -70,6 +105,7 @@ export class Leases {
       }
       this.#held.delete(name);
     }
+    return { value, wanted: entry.wanted };
   }
 
   /** Runs `work` under the lease as soon as it is free. */
@@ -89,14 +125,33 @@ export class Leases {
     await this.#stopRenewing();
   }
 
+  #leaseOf(entry: Entry): Lease {
+    const { token, controller } = entry;
+    return {
+      token,
+      signal: controller.signal,
+      assertFresh() {
+        controller.signal.throwIfAborted();
+        if (performance.now() > entry.freshUntil) throw new LeaseLostError("the lease was not renewed in time");
+      },
+      letGo: async (writes, main, row) => {
+        const rows = await rowsOf(
+          this.#db,
+          together([...writes, sql`delete from leases where token = ${token}`], main),
+          row,
+        );
+        entry.granted = false;
+        return rows;
+      },
+    };
+  }
+
   async #take(name: string, token: string): Promise<boolean> {
-    const set = { token, expiresAt: fromNow(this.#time) };
-    const taken = await this.#db
-      .insert(leases)
-      .values({ name, ...set })
-      .onConflictDoUpdate({ target: leases.name, set, setWhere: lt(leases.expiresAt, sql`now()`) })
-      .returning({ name: leases.name });
-    return taken.length > 0;
+    const taking = sql`
+      insert into leases (name, token, expires_at) values (${name}, ${token}, ${fromNow(this.#time)})
+      on conflict (name) do update set token = excluded.token, expires_at = excluded.expires_at
+      where leases.expires_at < now() returning name`;
+    return (await rowsOf(this.#db, taking, z.unknown())).length > 0;
   }
 
   async #release(token: string): Promise<void> {
@@ -110,15 +165,17 @@ export class Leases {
   async #renew(): Promise<void> {
     const entries = [...this.#held.values()].filter((entry) => entry.granted);
     if (entries.length === 0) return;
-    const tokens = entries.map((entry) => entry.token);
+    const tokens = `{${entries.map((entry) => entry.token).join()}}`;
+    const freshUntil = performance.now() + this.#time;
     const renewed = await this.#db
       .update(leases)
       .set({ expiresAt: fromNow(this.#time) })
-      .where(inArray(leases.token, tokens))
+      .where(sql`${leases.token} = any(${tokens}::text::uuid[])`)
       .returning({ token: leases.token });
     const kept = new Set(renewed.map((row) => row.token));
-    for (const { token, controller } of entries) {
-      if (!kept.has(token)) controller.abort(new LeaseLostError("the lease was taken over"));
+    for (const entry of entries) {
+      if (kept.has(entry.token)) entry.freshUntil = freshUntil;
+      else entry.controller.abort(new LeaseLostError("the lease was taken over"));
     }
   }
 }

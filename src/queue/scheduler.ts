@@ -15,6 +15,8 @@ const DECISION_SLOTS = 50;
 export interface Scheduler {
   /** Queues the job unless it is waiting already. While it is running, one more run is kept. */
   add(job: Job): void;
+  /** Forgets every job. Only for a process that has the queue to itself, where a dead one's jobs would hold their threads up. */
+  clear(): Promise<void>;
   /** Starts taking jobs. `run` must not reject. */
   consume(turnSlots: number, run: (job: Job) => Promise<void>): void;
   /** Takes no more jobs. Those that are running go on. */
@@ -31,7 +33,7 @@ interface Options {
 interface Backend {
   queue(
     name: string,
-  ): Pick<Queue<Job>, "add" | "close"> & { on(event: "error", report: (err: Error) => void): unknown };
+  ): Pick<Queue<Job>, "add" | "close" | "obliterate"> & { on(event: "error", report: (err: Error) => void): unknown };
   worker(name: string, run: (job: Job) => Promise<void>, concurrency: number): Consumer;
   reachable(): boolean;
   disconnect(): void;
@@ -98,7 +100,12 @@ export function createScheduler({ lane, log, backend: where }: Options): Schedul
     add(job) {
       if (!backend.reachable()) return;
       const deduplication = { id: leaseFor(job), keepLastIfActive: true };
-      queues[job.kind === "turn" ? "turns" : "decisions"].add(job.kind, job, { deduplication }).catch(report);
+      queues[job.kind === "turn" ? "turns" : "decisions"]
+        .add(job.kind, job, { deduplication, priority: job.ahead || undefined })
+        .catch(report);
+    },
+    async clear() {
+      for (const name of QUEUES) await queues[name].obliterate({ force: true });
     },
     consume(turnSlots, run) {
       const slots: Record<QueueName, number> = { turns: turnSlots, decisions: DECISION_SLOTS };

@@ -29,6 +29,8 @@ interface Described<Args> {
   description: string;
   /** A flat object. What may be left out is `.nullish()`. */
   parameters: z.ZodType<Args>;
+  /** What it calls, in words. Tools that name the same share a circuit breaker, and one that names none has its own. */
+  backend?: string;
   /** What the thread is shown meanwhile, such as "Looking up order #W1". */
   progress?(args: Args): string;
 }

@@ -1,4 +1,5 @@
 // What the rest of the program relies on from every adapter, with no pipeline behind it.
+
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { PassThrough } from "node:stream";
@@ -8,6 +9,7 @@ import { connectSlack } from "../../adapters/slack/index.js";
 import { createPlatform } from "../../adapters/terminal/platform.js";
 import { Screen } from "../../adapters/terminal/screen.js";
 import { Session } from "../../adapters/terminal/session.js";
+import { Pauses } from "../../src/chat/pauses.js";
 import { configSchema } from "../../src/config/schema.js";
 import { fakeDiscord } from "../fakes/discord.js";
 import { fakeSlack } from "../fakes/slack.js";
@@ -35,6 +37,7 @@ async function remoteRig(chat, connect, token, intake) {
     chat.variables,
     configSchema.parse({ access: chat.access }),
     silent,
+    new Pauses(),
   );
   const listener = await adapter.listener();
   const stopped = new AbortController();

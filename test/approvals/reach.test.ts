@@ -62,6 +62,18 @@ describe.each(PLATFORMS)("on %s", (_, chat) => {
     });
   });
 
+  test("a copy that cannot be delivered is reported in the thread", async () => {
+    const { approvals } = w.chat.channels;
+    w.chat.failPost({
+      error: "restricted_action",
+      ...(w.chat.name === "discord" && { status: 403 }),
+      when: ({ channel, ids }) => (channel ?? ids[0]) === approvals,
+    });
+    expect((await w.refund("#W6", 150)).texts()).toContainEqual(
+      expect.stringContaining("could not get a copy of this card to approvals.channel"),
+    );
+  });
+
   test("the same request from another thread is pointed to the open card", async () => {
     const first = await w.refund("#W4", 150);
     expect((await w.refund("#W4", 150, { from: w.colleague })).texts()[0]).toMatch(

@@ -74,6 +74,33 @@ describe.each(PLATFORMS)("on %s", (_, chat) => {
     expect(shown(thread)[1][2]).toBe("I'll take it");
   });
 
+  test("the word human calls a person with no model call, also from a direct message, where the bot goes on answering", async () => {
+    const thread = await w.answered([say("One.")], {
+      channel: w.chat.directChannel(w.lead),
+      from: w.lead,
+      mention: false,
+    });
+    await thread.reply("human", [], { from: w.lead });
+    await w.idle();
+    expect(w.chat.channelPosts(w.chat.channels.escalations).at(-1).text).toContain(
+      `From a direct message with <@${w.lead}>`,
+    );
+    await thread.reply("one more thing", [say("Two.")], { from: w.lead });
+    await thread.shows("Two.");
+  });
+
+  test("a thread whose first call was refused is still read back", async () => {
+    const thread = await w.answered([], { from: w.guest, text: "my kettle leaks" });
+    w.chat.write(w.colleague, "it is order W1", { thread: thread.id });
+    await thread.reply("handle this", [say("On it.")], { mention: true });
+    await w.idle();
+    expect(shown(thread).map(([kind]) => kind)).toEqual([
+      "quoted_material",
+      "overheard_staff_message",
+      "staff_message",
+    ]);
+  });
+
   test("muted, it answers only mentions, and reset makes it forget", async () => {
     const thread = await w.answered([say("One.")], { text: "remember the kettle" });
     await thread.reply("mute");

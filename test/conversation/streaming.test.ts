@@ -27,7 +27,11 @@ describe.each(PLATFORMS)("on %s", (_, chat) => {
     await w.click(w.outsider, post, "👍");
     const [{ answerId, ...stored }, ...others] = await w.db.select().from(feedback);
     expect([stored, others]).toMatchObject([{ person: `${w.chat.name}:${w.agent}`, good: false }, []]);
-    expect((await w.db.select().from(transcript)).find(({ id }) => id === answerId).entry.text).toBe("At once.");
+    expect(
+      (await w.db.select().from(transcript)).find(
+        ({ threadKey, seq }) => threadKey === stored.threadKey && seq === answerId,
+      ).entry.text,
+    ).toBe("At once.");
   });
 
   test("progress and then text appear as they happen, no ping forms across chunks, and one whole answer is left", async () => {

@@ -44,8 +44,8 @@ export function discordRoutes(server) {
 
   function privately(token, body, needs) {
     const interaction = interactions.get(token);
-    if (!needs.includes(interaction?.response?.type) || interaction.expired)
-      return refuse(404, 10_015, "Unknown Webhook");
+    if (interaction?.expired) return refuse(401, 50_027, "Invalid Webhook Token");
+    if (!needs.includes(interaction?.response?.type)) return refuse(404, 10_015, "Unknown Webhook");
     if (!((body.flags | interaction.response.data?.flags) & EPHEMERAL))
       throw new Error("A private reply was not private");
     return bodyError(body) ?? (privateNotes.push({ user: interaction.user, ...body }) && { id: server.nextId() });

@@ -38,11 +38,11 @@ function seen(raw) {
   };
 }
 
-export async function fakeDiscord() {
+export async function fakeDiscord({ limits = true } = {}) {
   let [lastId, session] = [0n, undefined];
   const violations = [];
   const faults = faultList();
-  const tooSoon = rateLimiter();
+  const tooSoon = limits ? rateLimiter() : () => 0;
   const calls = [];
   const role = (id, more) => ({ id, name: id, permissions: "0", position: 0, colors: { primary_color: 0 }, ...more });
 

@@ -111,7 +111,8 @@ async function stream(response, reply, step) {
   response.end();
 }
 
-export async function fakeOpenAi() {
+/** With `respond(items)`, that gives each step, and requests are not kept. */
+export async function fakeOpenAi({ respond } = {}) {
   const stored = new Map();
   const scripts = new Map();
   const violations = [];
@@ -142,10 +143,10 @@ export async function fakeOpenAi() {
     const marker = MARKER.exec(JSON.stringify(items))?.[0];
     const seen = { marker, body, items, at: Date.now(), closed: false };
     response.on("close", () => Object.assign(seen, { closed: true }));
-    requests.push(seen);
+    if (!respond) requests.push(seen);
     // What came of a card needs no script.
     const isOutcome = items.at(-1).content?.startsWith?.('{"approval_outcome"');
-    const step = scripts.get(marker)?.shift() ?? (isOutcome ? say("Noted.") : undefined);
+    const step = respond?.(items) ?? scripts.get(marker)?.shift() ?? (isOutcome ? say("Noted.") : undefined);
     if (!step) throw new Error(`No step is scripted for ${JSON.stringify(items.at(-1))}`);
     await step.wait;
     if (step.status) return refuse(step.status, step.error, step.headers);

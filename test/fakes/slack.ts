@@ -64,11 +64,11 @@ function seen(raw) {
   };
 }
 
-export async function fakeSlack({ socket = false } = {}) {
+export async function fakeSlack({ socket = false, limits = true } = {}) {
   let [serial, channels] = [0, 1];
   const violations = [];
   const faults = faultList();
-  const tooSoon = rateLimiter();
+  const tooSoon = limits ? rateLimiter() : () => 0;
   const calls = [];
   const acks = new EventEmitter();
   const workspace = {
@@ -232,9 +232,11 @@ export async function fakeSlack({ socket = false } = {}) {
       const mentioned = mention ?? !fields.thread;
       const message = slack.write(user, mentioned ? `<@${BOT.user}> ${text}` : text, fields);
       await Promise.all(
-        (mentioned ? ["app_mention", "message"] : ["message"]).map((type) =>
-          mustAck(slack.event({ ...message, type })),
-        ),
+        (mentioned ? ["app_mention", "message"] : ["message"]).map(async (type) => {
+          // Slack tries again at once if it hears nothing in three seconds.
+          if (!(await slack.event({ ...message, type })))
+            await mustAck(slack.event({ ...message, type }, { retry: 1 }));
+        }),
       );
       return fields.thread ?? message.ts;
     },

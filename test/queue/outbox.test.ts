@@ -66,6 +66,9 @@ test("a post that is refused for good is kept aside and reported, and blocks not
     expect.stringContaining("could not post part of my answer here (restricted_action)"),
     "Seen.",
   ]);
+  expect(w.chat.channelPosts(w.chat.directChannel(w.agent))).toMatchObject([
+    { text: expect.stringContaining(thread.id) },
+  ]);
   expect(await w.db.select().from(outbox)).toMatchObject([
     { parcel: { markdown: "Never seen." }, setAsideAt: expect.any(Date) },
   ]);

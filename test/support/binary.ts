@@ -6,8 +6,11 @@ import { until } from "./wait.js";
 
 const BINARY = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
 
-function launch({ cwd, variables }, args) {
-  const child = spawn(process.execPath, [BINARY, ...args], { cwd, env: { PATH: process.env.PATH, ...variables } });
+function launch({ cwd, variables, binary = BINARY, nodeOptions = [] }, args) {
+  const child = spawn(process.execPath, [...nodeOptions, binary, ...args], {
+    cwd,
+    env: { PATH: process.env.PATH, ...variables },
+  });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) child[name].setEncoding("utf8").on("data", (text) => (output[name] += text));
   return { child, output, closed: once(child, "close").then(([status]) => ({ ...output, status })) };
@@ -28,6 +31,8 @@ export async function spawnBot(where, role) {
   return {
     url: `http://127.0.0.1:${port}`,
     output,
+    closed,
+    pid: child.pid,
     signal: (name) => child.kill(name),
     kill(name) {
       child.kill(name);

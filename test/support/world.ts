@@ -71,7 +71,7 @@ async function createWorld({ config = {}, snapshot, chat: makeChat = fakeSlack, 
     configure(more = {}) {
       const all = {
         access: chat.access,
-        limits: { messages_per_user_per_minute: 10_000 },
+        limits: { messages_per_user_per_minute: 1_000_000 },
         worker: { drain: "200ms" },
         ...(typeof config === "function" ? config(chat) : config),
         ...more,
@@ -88,8 +88,8 @@ async function createWorld({ config = {}, snapshot, chat: makeChat = fakeSlack, 
       return bot;
     },
     /** Runs the built binary, which can be killed. */
-    async spawn(role = "all") {
-      const child = await spawnBot({ cwd, variables }, role);
+    async spawn(role = "all", more = {}) {
+      const child = await spawnBot({ cwd, variables, ...more }, role);
       children.push(child);
       if (role !== "worker") chat.botUrl = child.url;
       return child;

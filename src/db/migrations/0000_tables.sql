@@ -97,6 +97,11 @@ CREATE TABLE "inbox" (
 	CONSTRAINT "inbox_once" UNIQUE("thread_key","event_id")
 );
 --> statement-breakpoint
+CREATE TABLE "pauses" (
+	"scope" text PRIMARY KEY NOT NULL,
+	"until" timestamp (3) with time zone NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE "threads" (
 	"key" text PRIMARY KEY NOT NULL,
 	"lane" text NOT NULL,
@@ -112,7 +117,9 @@ CREATE TABLE "threads" (
 	"due_at" timestamp (3) with time zone,
 	"arrivals" integer DEFAULT 0 NOT NULL,
 	"failures" integer DEFAULT 0 NOT NULL,
-	"anchor" bigint DEFAULT 0 NOT NULL,
+	"set_aside_at" timestamp (3) with time zone,
+	"last_error" text,
+	"anchor" integer DEFAULT 0 NOT NULL,
 	"requesters" text[] DEFAULT '{}' NOT NULL,
 	"carded" boolean DEFAULT false NOT NULL,
 	"customer_ids" text[] DEFAULT '{}' NOT NULL,
@@ -129,18 +136,20 @@ CREATE TABLE "commands" (
 );
 --> statement-breakpoint
 CREATE TABLE "feedback" (
-	"answer_id" bigint NOT NULL,
+	"thread_key" text NOT NULL,
+	"answer_id" integer NOT NULL,
 	"person" text NOT NULL,
 	"good" boolean NOT NULL,
 	"at" timestamp (3) with time zone NOT NULL,
-	CONSTRAINT "feedback_answer_id_person_pk" PRIMARY KEY("answer_id","person")
+	CONSTRAINT "feedback_thread_key_answer_id_person_pk" PRIMARY KEY("thread_key","answer_id","person")
 );
 --> statement-breakpoint
 CREATE TABLE "transcript" (
-	"id" bigserial PRIMARY KEY NOT NULL,
 	"thread_key" text NOT NULL,
+	"seq" integer NOT NULL,
 	"entry" json NOT NULL,
-	"created_at" timestamp (3) with time zone DEFAULT now() NOT NULL
+	"created_at" timestamp (3) with time zone DEFAULT now() NOT NULL,
+	CONSTRAINT "transcript_thread_key_seq_pk" PRIMARY KEY("thread_key","seq")
 );
 --> statement-breakpoint
 CREATE TABLE "usage" (
@@ -153,7 +162,9 @@ CREATE TABLE "usage" (
 	"cached_tokens" integer NOT NULL,
 	"cache_write_tokens" integer NOT NULL,
 	"output_tokens" integer NOT NULL,
-	"reasoning_tokens" integer NOT NULL
+	"reasoning_tokens" integer NOT NULL,
+	"turn_ms" integer,
+	"first_text_ms" integer
 );
 --> statement-breakpoint
 CREATE TABLE "articles" (
@@ -162,6 +173,12 @@ CREATE TABLE "articles" (
 	"body" text NOT NULL,
 	"sample" boolean NOT NULL,
 	"words" "tsvector" GENERATED ALWAYS AS (setweight(to_tsvector('english', title), 'A') || setweight(to_tsvector('english', body), 'C')) STORED
+);
+--> statement-breakpoint
+CREATE TABLE "model_failures" (
+	"id" bigserial PRIMARY KEY NOT NULL,
+	"at" timestamp (3) with time zone DEFAULT now() NOT NULL,
+	"cause" text NOT NULL
 );
 --> statement-breakpoint
 CREATE TABLE "hushed" (
@@ -251,7 +268,7 @@ ALTER TABLE "approvals" ADD CONSTRAINT "approvals_thread_key_threads_key_fk" FOR
 ALTER TABLE "card_messages" ADD CONSTRAINT "card_messages_approval_id_approvals_id_fk" FOREIGN KEY ("approval_id") REFERENCES "public"."approvals"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "clicks" ADD CONSTRAINT "clicks_approval_id_approvals_id_fk" FOREIGN KEY ("approval_id") REFERENCES "public"."approvals"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "inbox" ADD CONSTRAINT "inbox_thread_key_threads_key_fk" FOREIGN KEY ("thread_key") REFERENCES "public"."threads"("key") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
-ALTER TABLE "feedback" ADD CONSTRAINT "feedback_answer_id_transcript_id_fk" FOREIGN KEY ("answer_id") REFERENCES "public"."transcript"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "feedback" ADD CONSTRAINT "feedback_answer" FOREIGN KEY ("thread_key","answer_id") REFERENCES "public"."transcript"("thread_key","seq") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "transcript" ADD CONSTRAINT "transcript_thread_key_threads_key_fk" FOREIGN KEY ("thread_key") REFERENCES "public"."threads"("key") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "store_orders" ADD CONSTRAINT "store_orders_customer_id_store_customers_id_fk" FOREIGN KEY ("customer_id") REFERENCES "public"."store_customers"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "approvals_due" ON "approvals" USING btree ("lane","due_at") WHERE "approvals"."due_at" is not null;--> statement-breakpoint
@@ -264,13 +281,15 @@ CREATE INDEX "clicks_due" ON "clicks" USING btree ("lane","due_at") WHERE "click
 CREATE INDEX "audit_at" ON "audit" USING btree ("at");--> statement-breakpoint
 CREATE INDEX "inbox_unread" ON "inbox" USING btree ("thread_key") WHERE "inbox"."state" = 'unread';--> statement-breakpoint
 CREATE INDEX "inbox_stops" ON "inbox" USING btree ("thread_key") WHERE "inbox"."state" = 'unread' and "inbox"."is_stop";--> statement-breakpoint
+CREATE INDEX "inbox_waiting" ON "inbox" USING btree ("author") WHERE "inbox"."state" = 'unread';--> statement-breakpoint
 CREATE INDEX "inbox_by_author" ON "inbox" USING btree ("author","sent_at");--> statement-breakpoint
 CREATE INDEX "threads_due" ON "threads" USING btree ("lane","due_at") WHERE "threads"."due_at" is not null;--> statement-breakpoint
+CREATE INDEX "threads_set_aside" ON "threads" USING btree ("set_aside_at") WHERE "threads"."set_aside_at" is not null;--> statement-breakpoint
 CREATE INDEX "threads_passing" ON "threads" USING btree ("created_at") WHERE "threads"."state" = 'passing';--> statement-breakpoint
 CREATE INDEX "commands_due" ON "commands" USING btree ("lane","due_at") WHERE "commands"."due_at" is not null;--> statement-breakpoint
-CREATE INDEX "transcript_thread" ON "transcript" USING btree ("thread_key","id");--> statement-breakpoint
 CREATE INDEX "usage_at" ON "usage" USING btree ("at");--> statement-breakpoint
 CREATE INDEX "articles_words" ON "articles" USING gin ("words");--> statement-breakpoint
+CREATE INDEX "model_failures_at" ON "model_failures" USING btree ("at");--> statement-breakpoint
 CREATE INDEX "outbox_line" ON "outbox" USING btree ("line","id");--> statement-breakpoint
 CREATE INDEX "store_customers_email" ON "store_customers" USING btree ("email_key");--> statement-breakpoint
 CREATE INDEX "store_customers_name" ON "store_customers" USING btree ("last_name_key","first_name_key");--> statement-breakpoint

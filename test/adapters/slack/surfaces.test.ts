@@ -23,6 +23,7 @@ test("a stream shows its tasks, is closed before an approval, and the session's 
   });
   expect(Object.values(raw.tasks)).toMatchObject([{ title: "Preparing a refund on order #W1", status: "complete" }]);
   expect(statuses(thread)).toEqual(["processing", "suspended"]);
+  expect(thread.posts().map(({ buttons }) => "Approve" in buttons)).toEqual([true, false]);
   await w.click(w.lead, thread.cards()[0]);
   expect(statuses(thread).at(-1)).toBe("active");
 });
@@ -53,6 +54,23 @@ test("a stream that Slack has ended goes on by edits", async () => {
   answer.next();
   await w.idle();
   expect(thread.posts()).toMatchObject([{ text: answer.text, unfinished: false }]);
+});
+
+test("a draft that can no longer be changed gives way to a new post", async () => {
+  const answer = inParts("One two ", "three.");
+  const thread = await w.ask([answer]);
+  (await thread.shows("One")).raw.live = false;
+  w.chat.fail("chat.update", { error: "cant_update_message" });
+  answer.next();
+  await w.idle();
+  expect(thread.texts()).toEqual([answer.text]);
+});
+
+test("a channel that cannot be checked counts as shared with outsiders", async () => {
+  w.chat.fail("conversations.info", { error: "missing_scope" });
+  await w.chat.command(w.manager, "order W1", { channel: w.chat.newChannel() });
+  await w.idle();
+  expect(w.chat.privateNotes(w.manager)).toEqual([expect.stringContaining("access.channels")]);
 });
 
 test("an end of stream whose result was lost is not added twice", async () => {

@@ -1,0 +1,40 @@
+import { expireUnseen, loadApproval } from "../approvals/records.js";
+import { homeOf, isHome, type Place, threadKey } from "../chat/events.js";
+import type { Phrase } from "../chat/outgoing.js";
+import { latestRequester } from "../chat/threads.js";
+import { HOUR } from "../lib/time.js";
+import type { Step } from "../queue/commit.js";
+import { firstIn, type Parcel, send } from "./send.js";
+
+/** Tells somebody that a parcel cannot be sent, by another way than the one that has just failed where there is one. */
+export async function apologise(step: Step, place: Place, parcel: Parcel, cause: string): Promise<void> {
+  if (parcel.kind === "question") {
+    const { person, replyTo } = parcel;
+    return send(step, place, {
+      kind: "whisper",
+      person,
+      replyTo,
+      phrase: [`I could not post your question there (${cause}).`],
+    });
+  }
+  if (parcel.kind !== "answer" && parcel.kind !== "card") return;
+  const approval = parcel.kind === "card" ? await loadApproval(step.tx, parcel.approvalId) : undefined;
+  if (approval && approval.threadKey !== threadKey(place)) {
+    const whom: Phrase = isHome(place) ? [{ mention: place.thread }] : ["approvals.channel"];
+    return send(step, approval.place, {
+      kind: "notice",
+      phrase: ["I could not get a copy of this card to ", ...whom, ` (${cause}). Please tell an approver yourself.`],
+    });
+  }
+  if (approval) await expireUnseen(step.tx, approval.id);
+  const what = approval ? "an approval card" : "part of my answer";
+  send(step, place, { kind: "notice", phrase: [`I could not post ${what} here (${cause}).`] });
+  const person = await latestRequester(step.tx, threadKey(place));
+  if (person && (await firstIn(step.tx, HOUR, `unsent ${person} ${place.channel}`))) {
+    send(step, homeOf(place.platform, person), {
+      kind: "notice",
+      phrase: [`I could not post ${what} in your thread (${cause}). `],
+      linkTo: place,
+    });
+  }
+}
