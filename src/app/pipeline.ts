@@ -12,6 +12,7 @@ import type { Settings } from "../config/settings.js";
 import { Breakers } from "../conversation/breakers.js";
 import { loadInstructions } from "../conversation/instructions.js";
 import { StopWatch } from "../conversation/stops.js";
+import { isConnectionLost } from "../db/connection-lost.js";
 import type { Database } from "../db/database.js";
 import { openDatabase } from "../db/open.js";
 import { type Logger, withIds } from "../lib/log.js";
@@ -51,6 +52,11 @@ export async function openToRun(env: Env, log: Logger, onCreate: () => void): Pr
   return database;
 }
 
+/** No platform delivers a click again, so a connection that was cut gets one more try. Storing an event twice is harmless. */
+function insisting(store: () => Promise<void>): Promise<void> {
+  return store().catch((error: unknown) => (isConnectionLost(error) ? store() : Promise.reject(error)));
+}
+
 export async function startPipeline({
   settings,
   log,
@@ -65,9 +71,9 @@ export async function startPipeline({
   const backend = env.REDIS_URL ? { redisUrl: env.REDIS_URL } : { pool: await database.queuePool() };
   const scheduler = createScheduler({ lane, log, backend });
   if (database.exclusive) await scheduler.clear();
-  const core: Core = { db, config, log, lane, wake: scheduler.add };
-
   let worker: Worker | undefined;
+  const core: Core = { db, config, log, lane, wake: (job) => (worker ? worker.wake(job) : scheduler.add(job)) };
+
   if (work) {
     const tools = work.tools?.(builtIn) ?? builtIn;
     const model = createOpenAiModel({
@@ -97,10 +103,12 @@ export async function startPipeline({
   const gate = createGate(core);
   return {
     intake: {
-      message: (message) => withIds({ thread: threadKey(message.place) }, () => gate(message)),
+      message: (message) => withIds({ thread: threadKey(message.place) }, () => insisting(() => gate(message))),
       click: (click) =>
-        withIds({ thread: threadKey(click.place), approval: click.approvalId }, () => receiveClick(core, click)),
-      command: (command) => receiveCommand(core, command),
+        withIds({ thread: threadKey(click.place), approval: click.approvalId }, () =>
+          insisting(() => receiveClick(core, click)),
+        ),
+      command: (command) => insisting(() => receiveCommand(core, command)),
     },
     async stop() {
       await worker?.stop();

@@ -1,3 +1,4 @@
+import pLimit from "p-limit";
 import { advanceApproval } from "../approvals/advance.js";
 import { forgetPassingThreads } from "../chat/inbox.js";
 import { forgetPauses } from "../chat/pauses.js";
@@ -7,13 +8,14 @@ import { withIds, withoutIds } from "../lib/log.js";
 import { HOUR, repeat, SECOND, withTimeout } from "../lib/time.js";
 import { deliverLine } from "../outbox/deliver.js";
 import { forgetHushed } from "../outbox/send.js";
-import type { Job } from "../queue/job.js";
+import { type Job, queueFor } from "../queue/job.js";
 import { LeaseLostError } from "../queue/leases.js";
 import type { Scheduler } from "../queue/scheduler.js";
 import { dueJobs } from "../queue/sweep.js";
 import type { Services } from "../services.js";
 
-const SWEEP_EVERY = SECOND;
+const SWEEP_EVERY = SECOND / 2;
+const DECISION_SLOTS = 50;
 
 const HANDLERS: Record<Job["kind"], (services: Services, id: string) => Promise<void>> = {
   turn: workOnThread,
@@ -23,6 +25,8 @@ const HANDLERS: Record<Job["kind"], (services: Services, id: string) => Promise<
 };
 
 export interface Worker {
+  /** Runs a job here and now if this process has room to spare, and otherwise queues it for any worker. */
+  wake(job: Job): void;
   /** Finishes what it can within `worker.drain`, and leaves the rest for another process or the next start. */
   stop(): Promise<void>;
 }
@@ -31,8 +35,18 @@ export interface Worker {
 export function startWorker(given: Services, scheduler: Scheduler): Worker {
   const { db, log, lane, config, leases } = given;
   const running = new Set<Promise<void>>();
-  // What a step has to send goes out from here at once, without a trip through the queue.
-  const services: Services = { ...given, wake: (job) => (job.kind === "delivery" ? void run(job) : given.wake(job)) };
+  const slots = { turns: pLimit(config.worker.concurrency), decisions: pLimit(DECISION_SLOTS) };
+  const services: Services = { ...given, wake };
+  let stopping = false;
+
+  // A trip through the queue costs a quarter of a turn. It is needed only to share out work and to order it fairly, and
+  // neither matters while half of the slots are free. A drain still sends what it has finished.
+  function wake(job: Job): void {
+    const { activeCount, pendingCount, concurrency } = slots[queueFor(job)];
+    const spare = !stopping && activeCount + pendingCount < concurrency / 2;
+    if (job.kind === "delivery" || spare) void run(job);
+    else scheduler.add(job);
+  }
 
   function run(job: Job): Promise<void> {
     const attempt = async (): Promise<void> => {
@@ -47,14 +61,17 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
     const ids = { turn: { thread: job.id }, delivery: { thread: job.id }, approval: { approval: job.id }, command: {} }[
       job.kind
     ];
-    const done = withoutIds(() => withIds(ids, attempt)).finally(() => running.delete(done));
+    const start = (): Promise<void> => withoutIds(() => withIds(ids, attempt));
+    const done = (
+      job.kind === "delivery" ? start() : slots[queueFor(job)](async () => (stopping ? undefined : start()))
+    ).finally(() => running.delete(done));
     running.add(done);
     return done;
   }
 
   async function sweep(): Promise<void> {
     try {
-      for (const job of await dueJobs(db, lane)) scheduler.add(job);
+      for (const job of await dueJobs(db, lane)) wake(job);
     } catch (err) {
       log.warn({ err }, "the sweep failed");
     }
@@ -72,12 +89,14 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
     }).catch(() => log.warn({ jobs: running.size }, "stopping with work still under way"));
   }
 
-  scheduler.consume(config.worker.concurrency, run);
+  scheduler.consume({ turns: slots.turns.concurrency, decisions: DECISION_SLOTS }, run);
   void sweep();
   const timers = [repeat(SWEEP_EVERY, sweep), repeat(HOUR, tidy)];
 
   return {
+    wake,
     async stop() {
+      stopping = true;
       await Promise.all([scheduler.pause(), ...timers.map((stop) => stop())]);
       await drain(config.worker.drain);
       await Promise.all([leases.close(), given.stops.close()]);

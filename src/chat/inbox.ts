@@ -55,7 +55,7 @@ export async function receiveMessage({ db, lane, wake }: Core, message: ChatMess
     from thread where due_at is not null
     on conflict do nothing
     returning (select count(*)::integer from (
-      select from inbox where author = ${author} and state = 'unread' limit ${MOST_AHEAD}) as waiting) as ahead`;
+      select from inbox where author = ${author} and state = 'unread' limit ${sql.raw(String(MOST_AHEAD))}) as waiting) as ahead`;
   const [stored] = await rowsOf(db, storing, z.object({ ahead: z.number() }));
   if (stored) wake({ kind: "turn", id: key, ahead: stored.ahead });
 }
@@ -85,7 +85,7 @@ export function unreadJson(key: string, rateLimit: number): SQL {
         select from inbox as earlier
         where earlier.author = inbox.author and earlier.id < inbox.id and earlier.state <> 'ignored'
           and earlier.sent_at between inbox.sent_at - interval '1 minute' and inbox.sent_at + interval '5 seconds'
-        limit ${countUpTo}) as recent
+        limit ${sql.raw(String(countUpTo))}) as recent
     )) order by sent_at, event_id collate "C"), '[]')
     from inbox where thread_key = ${key} and state = 'unread')`;
 }

@@ -2,6 +2,7 @@
 
 import { propose } from "../approvals/propose.js";
 import { subjectLease, subjectOf } from "../approvals/records.js";
+import { isConnectionLost } from "../db/connection-lost.js";
 import { rootCause } from "../lib/errors.js";
 import { withIds } from "../lib/log.js";
 import { oneLine, shorten } from "../lib/text.js";
@@ -54,6 +55,7 @@ async function timed<T>(
     return value instanceof Refusal ? resultOf(value) : { value };
   } catch (err) {
     turn.throwIfAborted();
+    if (isConnectionLost(err)) throw err;
     services.log.warn(
       { tool: running.call.name, cause: rootCause(err).name },
       "a tool failed; LOG_LEVEL=debug shows why",

@@ -2,6 +2,7 @@ import { sql } from "drizzle-orm";
 import { parseUnread, setAsideUnread } from "../chat/inbox.js";
 import { failureOf, PlatformError } from "../chat/platform.js";
 import { letGoIdle } from "../chat/threads.js";
+import { isConnectionLost } from "../db/connection-lost.js";
 import { asJson, fromNow, NOW } from "../db/database.js";
 import { rootCause } from "../lib/errors.js";
 import { shorten, storable } from "../lib/text.js";
@@ -88,7 +89,7 @@ export async function workOnThread(services: Services, key: string): Promise<voi
     const loaded = await loadForTurn(services, key);
     if (!loaded) return true;
     return takeTurn(services, lease, loaded).catch(async (error: unknown) => {
-      if (error instanceof LeaseLostError) throw error;
+      if (error instanceof LeaseLostError || isConnectionLost(error)) throw error;
       await recordFailure(services, lease, loaded, error);
       return true;
     });

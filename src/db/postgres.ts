@@ -8,6 +8,14 @@ import type { Database } from "./database.js";
 import { migrate } from "./migrate.js";
 import { PreparingClient } from "./prepared-client.js";
 
+const SESSION = [
+  // A process frozen inside a transaction would otherwise hold its locks against every other.
+  "idle_in_transaction_session_timeout = '10s'",
+  // A prepared statement keeps its plan, and a scan that suited a small table would stay in use as the table grew.
+  "enable_seqscan = off",
+  "jit = off",
+];
+
 function createPool(connectionString: string, log: Logger, setUp: string): pg.Pool {
   const pool = new pg.Pool({
     connectionString,
@@ -43,8 +51,7 @@ async function migrateUnderLock(pool: pg.Pool): Promise<void> {
 }
 
 export async function openPostgres(url: string, log: Logger): Promise<Database> {
-  // Without the time-out, a process frozen inside a transaction would hold its locks against every other.
-  const pool = createPool(url, log, "set idle_in_transaction_session_timeout = '10s'");
+  const pool = createPool(url, log, SESSION.map((setting) => `set ${setting}`).join("; "));
   const pools = [pool];
   const close = async (): Promise<void> => void (await Promise.all(pools.map((each) => each.end())));
   try {

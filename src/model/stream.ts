@@ -4,6 +4,14 @@ import { SECOND, TimeoutError } from "../lib/time.js";
 import type { ModelRequest } from "./model.js";
 import { type Finished, finishedSchema } from "./output.js";
 
+/** Leaving a stream early closes its connection, and the next call would have to open another. */
+async function readToEnd(events: AsyncIterator<unknown>, request: AbortController): Promise<void> {
+  const impatience = setTimeout(() => request.abort(), 2 * SECOND);
+  const rest = async (): Promise<void> => ((await events.next()).done ? undefined : rest());
+  await rest().catch(() => {});
+  clearTimeout(impatience);
+}
+
 /**
  * Streams one response to its end, and throws if it has none. The client does not: it takes a stream that just stops,
  * or `response.failed`, for success, and its own time-out does not cover a stall after the headers.
@@ -26,7 +34,10 @@ export async function streamResponse(
     const done = new Map<number, unknown>();
     const commentary = new Set<number>();
     let writing: number | undefined;
-    for await (const event of await client.responses.create({ ...params, stream: true }, { signal: request.signal })) {
+    const stream = await client.responses.create({ ...params, stream: true }, { signal: request.signal });
+    const events = stream[Symbol.asyncIterator]();
+    for (let next = await events.next(); !next.done; next = await events.next()) {
+      const event = next.value;
       watchdog.refresh();
       if (
         event.type === "response.output_item.added" &&
@@ -46,11 +57,14 @@ export async function streamResponse(
       const output = event.response.output?.length
         ? event.response.output.map((item, i) => done.get(i) ?? item)
         : [...done.values()];
+      void readToEnd(events, request);
       return finishedSchema.parse({ ...event.response, output, status: event.type.slice("response.".length) });
     }
     throw new Error("the stream ended before the response did");
   } catch (error) {
-    throw request.signal.aborted ? request.signal.reason : error;
+    const cause: unknown = request.signal.aborted ? request.signal.reason : error;
+    request.abort(cause);
+    throw cause;
   } finally {
     clearTimeout(watchdog);
     signal.removeEventListener("abort", follow);

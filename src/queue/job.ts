@@ -8,3 +8,9 @@ export interface Job {
 
 /** The lease under which a job runs. */
 export const leaseFor = ({ kind, id }: Job): string => `${kind}:${id}`;
+
+/** Turns wait on a model. Everything else has a queue and slots of its own, so that a click never waits behind one. */
+export const QUEUES = ["turns", "decisions"] as const;
+export type QueueName = (typeof QUEUES)[number];
+
+export const queueFor = ({ kind }: Job): QueueName => (kind === "turn" ? "turns" : "decisions");

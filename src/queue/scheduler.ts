@@ -3,14 +3,8 @@ import { createPostgresBackend, type PgPool, Queue, Worker } from "bullmq";
 import { Redis } from "ioredis";
 import type { Logger } from "../lib/log.js";
 import { MINUTE, SECOND, withTimeout } from "../lib/time.js";
-import { type Job, leaseFor } from "./job.js";
+import { type Job, leaseFor, QUEUES, type QueueName, queueFor } from "./job.js";
 import { LEASE_TIME } from "./leases.js";
-
-/** Turns wait on a model. Everything else has a queue and slots of its own, so that a click never waits behind one. */
-const QUEUES = ["turns", "decisions"] as const;
-type QueueName = (typeof QUEUES)[number];
-
-const DECISION_SLOTS = 50;
 
 export interface Scheduler {
   /** Queues the job unless it is waiting already. While it is running, one more run is kept. */
@@ -18,7 +12,7 @@ export interface Scheduler {
   /** Forgets every job. Only for a process that has the queue to itself, where a dead one's jobs would hold their threads up. */
   clear(): Promise<void>;
   /** Starts taking jobs. `run` must not reject. */
-  consume(turnSlots: number, run: (job: Job) => Promise<void>): void;
+  consume(slots: Record<QueueName, number>, run: (job: Job) => Promise<void>): void;
   /** Takes no more jobs. Those that are running go on. */
   pause(): Promise<void>;
   close(): Promise<void>;
@@ -100,15 +94,12 @@ export function createScheduler({ lane, log, backend: where }: Options): Schedul
     add(job) {
       if (!backend.reachable()) return;
       const deduplication = { id: leaseFor(job), keepLastIfActive: true };
-      queues[job.kind === "turn" ? "turns" : "decisions"]
-        .add(job.kind, job, { deduplication, priority: job.ahead || undefined })
-        .catch(report);
+      queues[queueFor(job)].add(job.kind, job, { deduplication, priority: job.ahead || undefined }).catch(report);
     },
     async clear() {
       for (const name of QUEUES) await queues[name].obliterate({ force: true });
     },
-    consume(turnSlots, run) {
-      const slots: Record<QueueName, number> = { turns: turnSlots, decisions: DECISION_SLOTS };
+    consume(slots, run) {
       workers.push(...QUEUES.map((name) => backend.worker(`${lane}-${name}`, run, slots[name])));
       for (const worker of workers) worker.on("error", report);
     },

@@ -293,6 +293,7 @@ export async function fakeDiscord({ limits = true } = {}) {
     },
     /** Resolves when the bot has taken in all that has been said. The gateway acknowledges nothing, so a test's world provides this. */
     heard: async () => {},
+    repeat: (message) => dispatch("MESSAGE_CREATE", { ...message, guild_id: GUILD }),
     async edit(message, text) {
       dispatch("MESSAGE_UPDATE", { ...message, content: `<@${BOT}> ${text}`, guild_id: GUILD });
       dispatch("MESSAGE_DELETE", { id: message.id, channel_id: message.channel_id, guild_id: GUILD });

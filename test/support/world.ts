@@ -52,8 +52,15 @@ function threadIn(world, id, marker) {
   return thread;
 }
 
-async function createWorld({ config = {}, snapshot, chat: makeChat = fakeSlack, tools, autostart = true } = {}) {
-  const [chat, model, storage] = await Promise.all([makeChat(), fakeOpenAi(), scratchStorage()]);
+async function createWorld({
+  config = {},
+  snapshot,
+  chat: makeChat = fakeSlack,
+  model: makeModel = fakeOpenAi,
+  tools,
+  autostart = true,
+} = {}) {
+  const [chat, model, storage] = await Promise.all([makeChat(), makeModel(), scratchStorage()]);
   const cwd = scratchFolder();
   const variables = { PORT: "0", ...chat.variables, ...model.variables, ...storage.variables };
   const logs = [];
