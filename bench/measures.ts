@@ -34,15 +34,14 @@ export async function replyTimes(rig: Rig, turns: number, thread?: string): Prom
 const peakMegabytes = (pid: number): number =>
   Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1024;
 
-export async function crowd(rig: Rig, pid: number): Promise<{ seconds: number; megabytes: number; atOnce: number }> {
+/** No call is answered before all 1,000 are waiting, however long they take to arrive. */
+export async function crowd(rig: Rig, pid: number): Promise<{ seconds: number; megabytes: number }> {
   rig.modelDelayMs = 5000;
-  let atOnce = 0;
-  const watch = setInterval(() => (atOnce = Math.max(atOnce, rig.waiting)), 20);
+  rig.modelGate = until("1,000 model calls at once", () => rig.waiting === 1000, 60_000);
   const began = performance.now();
   await Promise.all(Array.from({ length: 1000 }, () => rig.send().answered));
-  clearInterval(watch);
-  rig.modelDelayMs = 0;
-  return { seconds: (performance.now() - began) / 1000, megabytes: peakMegabytes(pid), atOnce };
+  Object.assign(rig, { modelDelayMs: 0, modelGate: undefined });
+  return { seconds: (performance.now() - began) / 1000, megabytes: peakMegabytes(pid) };
 }
 
 /** From the kill until 20 threads that were waiting on the model are all answered. `crash` kills the bot and starts another. */

@@ -35,6 +35,8 @@ export interface Rig {
   variables: Record<string, string>;
   botUrl: string;
   modelDelayMs: number;
+  /** The model answers nothing until this settles. */
+  modelGate?: Promise<unknown>;
   /** Model calls that have been made and not answered. */
   waiting: number;
   /** Sends a message, in a new thread unless one is given. `answered` resolves when the reply is posted. */
@@ -52,6 +54,7 @@ export async function createRig(): Promise<Rig> {
     if (path === "/v1/responses") {
       rig.waiting += 1;
       if (rig.modelDelayMs) await sleep(rig.modelDelayMs, undefined, { ref: false });
+      await rig.modelGate;
       rig.waiting -= 1;
       return response.writeHead(200, { "content-type": "text/event-stream" }).end(responseEvents(++serial));
     }

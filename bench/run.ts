@@ -90,10 +90,8 @@ const PARTS: Record<string, () => Promise<void>> = {
   },
 
   async crowd() {
-    const { seconds, megabytes, atOnce } = await crowd(rig, (await start()).pid);
-    report(
-      `1,000 threads on a 5 s model: all answered in ${fixed(seconds)} s, ${atOnce} waiting at once, peak ${fixed(megabytes, 0)} MB`,
-    );
+    const { seconds, megabytes } = await crowd(rig, (await start()).pid);
+    report(`1,000 threads at once on a 5 s model: all answered in ${fixed(seconds)} s, peak ${fixed(megabytes, 0)} MB`);
   },
 
   async resume() {

@@ -90,7 +90,7 @@ async function start(
   const database = await openToRun(settings.env, log, () => log.info("creating the embedded database"));
   cleanup.add(database.close);
   db = database.db;
-  if (!database.exclusive) cleanup.add(pauses.shareThrough(db, log));
+  if (!database.exclusive) cleanup.add(await pauses.shareThrough(db, log));
   const work = role === "ingress" ? undefined : { platforms: adapters.map(({ platform }) => platform), ...extras };
   const pipeline = await startPipeline({ settings, log, database, lane: BOT_LANE, work, metrics });
   cleanup.add(pipeline.stop);

@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import pLimit from "p-limit";
 import { advanceApproval } from "../approvals/advance.js";
 import { forgetPassingThreads } from "../chat/inbox.js";
@@ -8,7 +9,7 @@ import { withIds, withoutIds } from "../lib/log.js";
 import { HOUR, repeat, SECOND, withTimeout } from "../lib/time.js";
 import { deliverLine } from "../outbox/deliver.js";
 import { forgetHushed } from "../outbox/send.js";
-import { type Job, queueFor } from "../queue/job.js";
+import { type Job, leaseFor, queueFor } from "../queue/job.js";
 import { LeaseLostError } from "../queue/leases.js";
 import type { Scheduler } from "../queue/scheduler.js";
 import { dueJobs } from "../queue/sweep.js";
@@ -39,12 +40,15 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
   const services: Services = { ...given, wake };
   let stopping = false;
 
-  // A trip through the queue costs a quarter of a turn. It is needed only to share out work and to order it fairly, and
-  // neither matters while half of the slots are free. A drain still sends what it has finished.
-  function wake(job: Job): void {
+  // A trip through the queue serves only to share work out and to order it fairly, and neither matters while half of the
+  // slots are free. A drain still sends what it has finished.
+  function runsHere(job: Job): boolean {
     const { activeCount, pendingCount, concurrency } = slots[queueFor(job)];
-    const spare = !stopping && activeCount + pendingCount < concurrency / 2;
-    if (job.kind === "delivery" || spare) void run(job);
+    return job.kind === "delivery" || (!stopping && activeCount + pendingCount < concurrency / 2);
+  }
+
+  function wake(job: Job): void {
+    if (runsHere(job)) void run(job);
     else scheduler.add(job);
   }
 
@@ -69,9 +73,16 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
     return done;
   }
 
+  // In a backlog, nearly all that the sweep finds is in the queue already, and asking again at every sweep would add to the load.
+  const lately = new LRUCache<string, true>({ max: 5000, ttl: 5 * SECOND });
+
   async function sweep(): Promise<void> {
     try {
-      for (const job of await dueJobs(db, lane)) wake(job);
+      for (const job of await dueJobs(db, lane)) {
+        if (!runsHere(job) && lately.has(leaseFor(job))) continue;
+        lately.set(leaseFor(job), true);
+        wake(job);
+      }
     } catch (err) {
       log.warn({ err }, "the sweep failed");
     }

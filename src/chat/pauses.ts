@@ -22,7 +22,7 @@ export class Pauses {
   }
 
   /** Gives the function that ends the sharing. */
-  shareThrough(db: Db, log: Logger): () => Promise<void> {
+  async shareThrough(db: Db, log: Logger): Promise<() => Promise<void>> {
     const report = (err: unknown): void => log.debug({ err }, "could not share a platform's wait");
     this.#tell = async (scope, ms) => {
       const until = fromNow(ms);
@@ -40,6 +40,7 @@ export class Pauses {
         .where(gt(pauses.until, sql`now()`)))
         this.#note(scope, ms);
     };
+    await read();
     return repeat(READ_EVERY, () => read().catch(report));
   }
 
