@@ -9,7 +9,7 @@ import { canonicalJson, cut, storable } from "../lib/text.js";
 import { repeat, SECOND } from "../lib/time.js";
 import { isLineBusy, type Parcel, send } from "../outbox/send.js";
 import { commitAtOnce, type Writes } from "../queue/commit.js";
-import type { Lease } from "../queue/leases.js";
+import { type Lease, LeaseLostError } from "../queue/leases.js";
 import type { Core } from "../services.js";
 
 const TICK = 200;
@@ -200,10 +200,16 @@ export class LiveReply {
       if (failureOf(error).kind === "uncertain") throw error;
       return undefined;
     });
-    await this.#store({
-      drafts: draft ? [...this.#onShow.drafts, draft] : this.#onShow.drafts,
-      unsureSince: undefined,
-    });
+    try {
+      await this.#store({
+        drafts: draft ? [...this.#onShow.drafts, draft] : this.#onShow.drafts,
+        unsureSince: undefined,
+      });
+    } catch (error) {
+      // If this process was frozen meanwhile, its successor may have looked for the draft before it landed.
+      if (draft && error instanceof LeaseLostError) await this.#platform.drafts.discard(place, draft);
+      throw error;
+    }
   }
 
   async #update(index: number, draft: Draft, view: View): Promise<void> {

@@ -131,14 +131,17 @@ describe.runIf(onServers)("on PostgreSQL", () => {
     expect(thread.texts()).toEqual(["From its successor."]);
   });
 
-  test("a frozen worker's post that lands after its successor's is taken back", async () => {
+  test.each([
+    ["post", "chat.postMessage", () => [say("Once.")]],
+    ["draft", "chat.startStream", () => [inParts("Half ", "way"), say("Once.")]],
+  ])("a frozen worker's %s that lands after its successor's answer is taken back", async (_, method, steps) => {
     const w = await ownWorld({ autostart: false });
     await w.start("ingress");
     const frozen = await w.spawn("worker");
     const landing = gate();
-    w.chat.failPost({ wait: landing });
-    const thread = await w.ask([say("Once.")]);
-    await until("the post to be on its way", () => w.chat.calls.some(({ method }) => method === "chat.postMessage"));
+    w.chat.fail(method, { wait: landing });
+    const thread = await w.ask(steps());
+    await until("it to be on its way", () => w.chat.calls.some((call) => call.method === method));
     frozen.signal("SIGSTOP");
     await w.start("worker");
     await thread.shows("Once.");

@@ -37,6 +37,7 @@ export const standInFetch: typeof fetch = async (_url, init) => {
   const response = { id: `resp_${randomUUID()}`, object: "response", model };
   const events = [
     { type: "response.created", response: { ...response, status: "in_progress", output: [] } },
+    ...("text" in move ? [{ type: "response.output_text.delta", output_index: 0, delta: move.text }] : []),
     { type: "response.output_item.done", output_index: 0, item },
     { type: "response.completed", response: { ...response, status: "completed", output: [item] } },
   ];
