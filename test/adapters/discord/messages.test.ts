@@ -51,7 +51,10 @@ test("a reply and a forward bring the other message along as quoted material", a
     type: 19,
     referenced_message: { author: userOf(w.guest), content: "my kettle leaks" },
   });
-  await thread.reply("", [say("Two.")], { message_snapshots: [{ message: { content: "order #W1 is late" } }] });
+  await thread.reply("", [say("Two.")], {
+    message_reference: { type: 1, channel_id: "900000000000000001", message_id: "900000000000000002" },
+    message_snapshots: [{ message: { content: "order #W1 is late" } }],
+  });
   await w.idle();
   expect(heard(thread).filter((text) => text.startsWith('{"quoted_material"'))).toEqual([
     expect.stringContaining("my kettle leaks"),
