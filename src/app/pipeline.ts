@@ -66,8 +66,8 @@ export async function startPipeline({
   metrics = new Metrics(),
 }: PipelineOptions): Promise<Pipeline> {
   const { env, config } = settings;
-  const { db } = database;
-  const builtIn = work ? createTools(await openStore(db, config.policy)) : [];
+  const { db, background = db } = database;
+  const builtIn = work ? createTools(await openStore(background, config.policy)) : [];
   const backend = env.REDIS_URL ? { redisUrl: env.REDIS_URL } : { pool: await database.queuePool() };
   const scheduler = createScheduler({ lane, log, backend });
   if (database.exclusive) await scheduler.clear();
@@ -88,6 +88,7 @@ export async function startPipeline({
     worker = startWorker(
       {
         ...core,
+        db: background,
         model,
         leases: new Leases(db, log),
         stops: new StopWatch(db, log),

@@ -9,6 +9,8 @@ export type Db = PgDatabase<PgQueryResultHKT>;
 export interface Database {
   /** PGlite has one connection: inside a transaction, a query on anything but that transaction waits for ever. */
   readonly db: Db;
+  /** Where there is only one connection: the same database, for work that must not keep incoming events waiting. */
+  background?: Db;
   /** Whether no other process can be using it. */
   readonly exclusive: boolean;
   /** Connections for BullMQ's PostgreSQL back end, with its schema migrated. */

@@ -8,6 +8,7 @@ import { rootCause, UserError } from "../lib/errors.js";
 import { MINUTE, withTimeout } from "../lib/time.js";
 import type { Database } from "./database.js";
 import { type Lock, lockDirectory } from "./directory-lock.js";
+import { givingWay } from "./giving-way.js";
 import { serveGuests, visit } from "./guest.js";
 import { migrate } from "./migrate.js";
 import { poolOn } from "./pglite-pool.js";
@@ -61,6 +62,7 @@ async function own(directory: string, lock: Lock & { held: true }, options: Opti
   });
   return {
     db: drizzle(pglite, { casing: "snake_case" }),
+    background: drizzle({ client: givingWay(pglite), casing: "snake_case" }),
     exclusive: true,
     queuePool: async () => poolOn(pglite),
     close: () => pglite.close().finally(lock.release),

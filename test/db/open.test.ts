@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { sql } from "drizzle-orm";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { lockDirectory } from "../../src/db/directory-lock.js";
@@ -25,6 +26,18 @@ test("while a bot has an embedded database, others can read it and are told why 
   await expect(openEmbedded(folder, { purpose: "write" })).rejects.toThrow(
     `in use by a running bot or chat (process ${process.pid})`,
   );
+});
+
+test("on the embedded database, a backlog of background work does not hold up other queries", async () => {
+  const { db, background, close } = await openEmbedded(embeddedFolder(), { purpose: "run" });
+  onTestFinished(close);
+  let done = 0;
+  const backlog = Array.from({ length: 100 }, () => background.$count(hushed).then(() => done++));
+  // An event from the network is heard only once the event loop turns.
+  await nextTurn();
+  await db.$count(hushed);
+  expect(done).toBeLessThan(5);
+  await Promise.all(backlog);
 });
 
 test("of processes that find a dead owner's lock at once, one takes it", async () => {
