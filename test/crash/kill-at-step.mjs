@@ -3,6 +3,11 @@
 import { readFileSync, writeSync } from "node:fs";
 import { PGlite } from "@electric-sql/pglite";
 
+// Progress is shown only when a turn is slow, so its steps would differ from run to run. A crash in mid-stream has a
+// test of its own.
+const { LiveReply } = await import(new URL("../../dist/src/conversation/live.js", import.meta.url));
+LiveReply.prototype.run = () => {};
+
 const counts = new Map();
 
 function readOrder() {
