@@ -1,6 +1,15 @@
 import { z } from "zod";
 import { oneLine } from "../src/lib/text.js";
-import type { Address } from "./shop.js";
+
+export const addressSchema = z.object({
+  address1: z.string(),
+  address2: z.string(),
+  city: z.string(),
+  state: z.string(),
+  country: z.string(),
+  zip: z.string(),
+});
+export type Address = z.infer<typeof addressSchema>;
 
 const filled = z.string().refine((text) => oneLine(text) !== "", "must not be empty");
 
@@ -8,7 +17,7 @@ export const addressParameters = {
   address1: filled.describe("Street and number"),
   address2: z.string().describe("Flat, suite or the like; empty if there is none"),
   city: filled,
-  state: z.string().describe("State or region; empty if the country has none"),
+  state: z.string().describe("State or region, by its code such as TX; empty if the country has none"),
   country: filled,
   zip: z.string().describe("Postal code"),
 };

@@ -1,6 +1,6 @@
-import type { Config } from "../src/config/schema.js";
 import type { Article } from "../src/knowledge/articles.js";
-import type { Execution } from "../src/toolkit/tool.js";
+import type { Execution, Tool } from "../src/toolkit/tool.js";
+import type { Policy } from "./orders/policy.js";
 import type { Shop } from "./shop.js";
 
 export interface Ticket {
@@ -10,12 +10,23 @@ export interface Ticket {
   status: string;
   customerId?: string;
   orderId?: string;
+  url?: string;
+  /** What only some back ends know, as the model is shown it. */
+  particulars?: Record<string, unknown>;
 }
 
 export interface Helpdesk {
-  ticket(id: string): Promise<Ticket | undefined>;
-  /** Opens one ticket for each key. */
-  open(ticket: Omit<Ticket, "id" | "status">, key: string): Promise<Ticket>;
+  /** Such as "Zendesk". */
+  readonly name: string;
+  ticket(id: string, signal: AbortSignal): Promise<Ticket | undefined>;
+  /** Opens one ticket for each key. No customer is told. */
+  open(
+    ticket: Pick<Ticket, "subject" | "body" | "customerId" | "orderId">,
+    key: string,
+    signal: AbortSignal,
+  ): Promise<Ticket>;
+  /** Those that only it has. */
+  readonly tools: Tool[];
 }
 
 interface Email {
@@ -28,9 +39,11 @@ interface Email {
 export interface Mailer {
   /** What the card says will become of the email. */
   readonly delivery: string;
-  /** Sends once for each key. */
+  /** It sends once for each key. */
+  readonly idempotent: boolean;
   send(email: Email, key: string): Promise<Execution>;
-  sent(key: string): Promise<Execution | undefined>;
+  /** Where it can be asked. */
+  sent?(key: string): Promise<Execution | undefined>;
 }
 
 /** What the tools are built on. */
@@ -39,5 +52,7 @@ export interface Backends {
   helpdesk: Helpdesk;
   mailer: Mailer;
   searchKnowledge(question: string): Promise<Article[]>;
-  policy: Config["policy"];
+  policy: Policy;
+  /** How long a tool may take, in milliseconds. */
+  timeout: number;
 }

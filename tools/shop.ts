@@ -1,98 +1,101 @@
 // What the tools need from a commerce back end. Money is in minor units of the record's currency.
-import { z } from "zod";
-import type { Execution } from "../src/toolkit/tool.js";
+import type { Refusal, Tool } from "../src/toolkit/tool.js";
+import type { Address } from "./address.js";
 
-const addressSchema = z.object({
-  address1: z.string(),
-  address2: z.string(),
-  city: z.string(),
-  state: z.string(),
-  country: z.string(),
-  zip: z.string(),
-});
-export type Address = z.infer<typeof addressSchema>;
+export interface Item {
+  id: string;
+  productId?: string;
+  name: string;
+  options: Record<string, string>;
+  /** Of one. */
+  price: number;
+  /** One, unless this says otherwise. */
+  quantity?: number;
+}
 
-const itemSchema = z.object({
-  id: z.string(),
-  productId: z.string(),
-  name: z.string(),
-  options: z.record(z.string(), z.string()),
-  price: z.int(),
-});
-export type Item = z.infer<typeof itemSchema>;
+export interface Payment {
+  type: "payment" | "refund";
+  amount: number;
+  methodId: string;
+}
 
-const paymentSchema = z.object({ type: z.enum(["payment", "refund"]), amount: z.int(), methodId: z.string() });
-export type Payment = z.infer<typeof paymentSchema>;
+export interface PastPayment extends Payment {
+  /** Such as "visa ending 4242". */
+  method: string;
+  /** It was made through the bot. */
+  ours: boolean;
+  /** A refund that has been made, and has not reached the customer yet. */
+  pending?: boolean;
+}
 
 interface PaymentMethod {
   id: string;
   /** Such as "visa ending 4242". */
   label: string;
   /** Only a gift card has one. */
-  balance?: number;
+  balance?: { minor: number; currency: string };
 }
 
-export interface Customer {
+export interface Contact {
   id: string;
   name: string;
+  /** Empty if there is none. */
   email: string;
-  address: Address;
-  currency: string;
+  address?: Address;
+}
+
+/** What only some back ends know, as the model is shown it. */
+type Particulars = Record<string, unknown>;
+
+export interface Customer extends Contact {
   paymentMethods: PaymentMethod[];
-  orders: { id: string; status: string }[];
-  sample: boolean;
+  orders: { id: string; status: string; total?: string; placedOn?: string }[];
+  sample?: boolean;
+  particulars?: Particulars;
 }
 
 export interface Order {
+  /** The canonical one. */
   id: string;
-  customerId: string;
+  /** A guest's order has none. */
+  customer?: Pick<Customer, "id" | "name" | "sample">;
   status: string;
   currency: string;
-  address: Address;
+  total: number;
+  address?: Address;
   items: Item[];
-  /** `ours` if it was made through the bot. */
-  payments: (Payment & { ours: boolean })[];
+  payments: PastPayment[];
+  /** What a return, an exchange or a change of items has yet to pay back. */
+  promised: number;
+  /** The most that the back end itself will refund, where it says. */
+  mostRefundable?: number;
+  /** Why each of these cannot be done, whatever the policy. */
+  bars: { refund?: Refusal; cancel?: Refusal; return?: Refusal };
   tracking: string[];
   placedAt?: Date;
   deliveredAt?: Date;
   note?: string;
-  return?: { itemIds: string[]; methodId: string };
-  /** `difference` is what the customer will pay, or if negative, get back. */
-  exchange?: { itemIds: string[]; newItemIds: string[]; methodId: string; difference: number };
+  particulars?: Particulars;
 }
 
-export interface Product {
+export interface Product<Variant extends Item = Item> {
   id: string;
   name: string;
   currency: string;
-  variants: (Item & { available: boolean })[];
+  variants: (Variant & { available: boolean })[];
 }
 
-const onOrder = { orderId: z.string(), customerId: z.string(), payments: z.array(paymentSchema) };
-const itemIds = z.array(z.string());
+export interface Catalogue {
+  /** At most `most`. `available` counts variants, where that costs nothing. */
+  products(
+    nameContains: string,
+    most: number,
+    signal: AbortSignal,
+  ): Promise<{ id: string; name: string; available?: number }[]>;
+  product(id: string, signal: AbortSignal): Promise<Product | undefined>;
+}
 
-/** The effect of a plan: one change, whole, with the payments that go with it. */
-export const changeSchema = z.discriminatedUnion("kind", [
-  z.object({ kind: z.literal("cancel"), ...onOrder, reason: z.string() }),
-  z.object({ kind: z.literal("refund"), ...onOrder }),
-  z.object({ kind: z.literal("return"), ...onOrder, itemIds, methodId: z.string() }),
-  z.object({ kind: z.literal("complete_return"), ...onOrder, itemIds }),
-  z.object({
-    kind: z.literal("exchange"),
-    ...onOrder,
-    itemIds,
-    newItemIds: itemIds,
-    methodId: z.string(),
-    difference: z.int(),
-  }),
-  z.object({ kind: z.literal("items"), ...onOrder, swaps: z.array(z.object({ itemId: z.string(), to: itemSchema })) }),
-  z.object({ kind: z.literal("payment"), ...onOrder }),
-  z.object({ kind: z.literal("order_address"), ...onOrder, address: addressSchema }),
-  z.object({ kind: z.literal("customer_address"), customerId: z.string(), address: addressSchema }),
-]);
-export type Change = z.infer<typeof changeSchema>;
-
-interface CustomerQuery {
+export interface CustomerQuery {
   email?: string;
   firstName?: string;
   lastName?: string;
@@ -100,15 +103,14 @@ interface CustomerQuery {
 }
 
 export interface Shop {
+  /** Such as "Shopify". */
+  readonly name: string;
   /** Those that match everything given, in any letter case. */
-  findCustomers(query: CustomerQuery, most: number): Promise<Customer[]>;
-  customer(id: string): Promise<Customer | undefined>;
+  findCustomers(query: CustomerQuery, most: number, signal: AbortSignal): Promise<Contact[] | Refusal>;
+  customer(id: string, signal: AbortSignal): Promise<Customer | undefined>;
   /** `W1`, `w1` and `#W1` find the same order. */
-  order(id: string): Promise<Order | undefined>;
-  products(nameContains: string): Promise<Product[]>;
-  product(id: string): Promise<Product | undefined>;
-  /** Makes the change once for each key. */
-  apply(change: Change, key: string): Promise<Execution>;
-  /** What came of the change with this key, if there was one. */
-  applied(key: string): Promise<Execution | undefined>;
+  order(id: string, signal: AbortSignal): Promise<Order | Refusal>;
+  readonly catalogue?: Catalogue;
+  /** Its actions, and any reads that only it has. */
+  readonly tools: Tool[];
 }

@@ -1,19 +1,22 @@
 // How records read on a card and to the model.
 import { formatMoney } from "../src/lib/money.js";
-import type { Address, Customer, Item } from "./shop.js";
+import type { Address } from "./address.js";
+import type { Customer, Item } from "./shop.js";
 
 export const inCurrency = (minor: number, { currency }: { currency: string }): string =>
   formatMoney({ minor, currency });
 
-export function describeAddress({ address1, address2, city, state, zip, country }: Address): string {
+export function describeAddress(address: Address | undefined): string {
+  if (!address) return "(none)";
+  const { address1, address2, city, state, zip, country } = address;
   return [address1, address2, city, `${state} ${zip}`.trim(), country].filter(Boolean).join(", ");
 }
 
-export function describeItem({ name, options, id }: Item): string {
-  return `${name} (${[...Object.values(options), `item ${id}`].join(", ")})`;
+export function describeItem({ name, options, id, quantity = 1 }: Item): string {
+  return `${quantity > 1 ? `${quantity} × ` : ""}${name} (${[...Object.values(options), `item ${id}`].join(", ")})`;
 }
 
-export function describeMethod(customer: Customer, methodId: string): string {
+export function describeMethod(customer: Pick<Customer, "paymentMethods">, methodId: string): string {
   const label = customer.paymentMethods.find(({ id }) => id === methodId)?.label;
   return label ? `${label} (${methodId})` : methodId;
 }

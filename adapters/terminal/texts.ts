@@ -2,21 +2,33 @@
 import { printable } from "../../src/lib/text.js";
 import { type Style, wrap } from "./style.js";
 
+const SHOPS = {
+  store: { about: "The shop is the built-in store.", example: "#W1" },
+  shopify: { about: "The shop is your Shopify store, and what you approve really happens.", example: "#1001" },
+  stripe: { about: "Payments are in your Stripe account, and what you approve really happens.", example: "pi_…" },
+};
+
 export interface Setting {
   /** The model's name, or nothing for the offline stand-in. */
   model?: string;
   /** An order in the store that suits the examples. */
   exampleOrder?: string;
+  /** The commerce back end. */
+  shop: keyof typeof SHOPS;
   sample: boolean;
   rolePlay: boolean;
 }
 
-export function greeting({ model, exampleOrder = "#W1", sample }: Setting, { colours, width }: Style): string[] {
+export function greeting(
+  { model, shop, exampleOrder = SHOPS[shop].example, sample, rolePlay }: Setting,
+  { colours, width }: Style,
+): string[] {
   const about = [
     model
       ? `Answers come from ${printable(model)}.`
       : "Answers come from an offline stand-in: a few rules, not a language model. Set OPENAI_API_KEY for the real thing.",
-    sample ? "The shop is sample data, and no real money moves." : "The shop is the built-in store.",
+    sample ? `The shop is sample data${rolePlay ? ", and no real money moves" : ""}.` : SHOPS[shop].about,
+    ...(rolePlay ? [] : ["Real systems are connected, so you can confirm only what needs no approver."]),
   ];
   const order = printable(exampleOrder);
   const examples = [`show order ${order}`, `refund 20 on ${order}, it arrived damaged`, "what is the return policy?"];

@@ -19,6 +19,7 @@ import { Leases } from "../queue/leases.js";
 import { hasUnfinishedWork } from "../queue/sweep.js";
 import { Cleanup } from "./cleanup.js";
 import { openToRun, startPipeline } from "./pipeline.js";
+import { isSelfContained } from "./toolset.js";
 
 interface Terminal {
   input: Input;
@@ -26,16 +27,12 @@ interface Terminal {
   interrupt: AbortController;
 }
 
-/** Playing an approver is harmless only while no action can reach anything but the built-in store, which is so of every back end. */
-const ROLE_PLAY = true;
-
 /** Nobody else's work is slowed by a terminal, and a script on a pipe is as fast as it likes. */
-function forTerminal({ env, config }: Settings): Settings {
+function forTerminal({ config, ...rest }: Settings): Settings {
   const limits = { ...config.limits, messages_per_user_per_minute: Number.POSITIVE_INFINITY };
-  return {
-    env,
-    config: { ...config, access: terminalAccess(ROLE_PLAY), limits, worker: { ...config.worker, drain: 200 } },
-  };
+  // Playing an approver is harmless only while no action can reach anything but the built-in store.
+  const access = terminalAccess(isSelfContained(config));
+  return { ...rest, config: { ...config, access, limits, worker: { ...config.worker, drain: 200 } } };
 }
 
 async function openCards(db: Db, lane: string, access: Access): Promise<OpenCard[]> {
@@ -81,14 +78,16 @@ export async function runChat(given: Settings, log: Logger, { input, output, int
     const work = { platforms: [createPlatform(screen)], modelFetch: offline ? standInFetch : undefined };
     const pipeline = await startPipeline({ settings, log, database, lane, work });
     cleanup.add(pipeline.stop);
-    const example = await exampleOrder(db);
+    const { commerce } = settings.config.backends;
+    const example = commerce === "store" ? await exampleOrder(db) : undefined;
     return {
       channel: lane,
       intake: pipeline.intake,
       model: offline ? undefined : settings.config.model.name,
       exampleOrder: example?.id,
       sample: example?.sample ?? false,
-      rolePlay: ROLE_PLAY,
+      rolePlay: isSelfContained(settings.config),
+      shop: commerce,
       openCards: () => openCards(db, lane, settings.config.access),
       async idle() {
         while (!interrupt.signal.aborted && (await hasUnfinishedWork(db, lane))) await sleep(25);

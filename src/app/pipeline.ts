@@ -1,7 +1,5 @@
 // The composition root's core: everything between an adapter's intake and its platform.
 
-import { openStore } from "../../tools/backends/store/index.js";
-import { createTools } from "../../tools/index.js";
 import { receiveClick } from "../approvals/clicks.js";
 import { type Intake, threadKey } from "../chat/events.js";
 import { createGate } from "../chat/gate.js";
@@ -22,6 +20,7 @@ import { clearLeases, Leases } from "../queue/leases.js";
 import { createScheduler } from "../queue/scheduler.js";
 import type { Core } from "../services.js";
 import type { Tool } from "../toolkit/tool.js";
+import { openToolset } from "./toolset.js";
 import { startWorker, type Worker } from "./worker.js";
 
 export interface PipelineOptions {
@@ -67,15 +66,15 @@ export async function startPipeline({
 }: PipelineOptions): Promise<Pipeline> {
   const { env, config } = settings;
   const { db, background = db } = database;
-  const builtIn = work ? createTools(await openStore(background, config.policy)) : [];
   const backend = env.REDIS_URL ? { redisUrl: env.REDIS_URL } : { pool: await database.queuePool() };
+  const toolset = work && (await openToolset(settings, background, log, work.tools));
   const scheduler = createScheduler({ lane, log, backend });
   if (database.exclusive) await scheduler.clear();
   let worker: Worker | undefined;
   const core: Core = { db, config, log, lane, wake: (job) => (worker ? worker.wake(job) : scheduler.add(job)) };
 
-  if (work) {
-    const tools = work.tools?.(builtIn) ?? builtIn;
+  if (work && toolset) {
+    const { tools } = toolset;
     const model = createOpenAiModel({
       connection: { apiKey: env.OPENAI_API_KEY, baseURL: env.OPENAI_BASE_URL, fetch: work.modelFetch },
       config: config.model,
@@ -83,8 +82,6 @@ export async function startPipeline({
       tools,
       log,
     });
-    const byName = <T extends { name: string }>(all: readonly T[]): Map<string, T> =>
-      new Map(all.map((each) => [each.name, each]));
     worker = startWorker(
       {
         ...core,
@@ -94,8 +91,8 @@ export async function startPipeline({
         stops: new StopWatch(db, log),
         breakers: new Breakers(log),
         metrics,
-        tools: byName(tools),
-        platforms: byName(work.platforms),
+        tools,
+        platforms: new Map(work.platforms.map((platform) => [platform.name, platform])),
       },
       scheduler,
     );
@@ -113,7 +110,7 @@ export async function startPipeline({
     },
     async stop() {
       await worker?.stop();
-      await scheduler.close();
+      await Promise.all([scheduler.close(), toolset?.close()]);
     },
   };
 }

@@ -5,7 +5,7 @@ import { commit } from "../queue/commit.js";
 import type { Lease } from "../queue/leases.js";
 import type { Services } from "../services.js";
 import { type Plan, planSchema } from "../toolkit/plan.js";
-import { type Action, type Execution, Refusal } from "../toolkit/tool.js";
+import { type Action, BackendError, type Execution, executionSchema, Refusal } from "../toolkit/tool.js";
 import { whyStale } from "./comparison.js";
 import { type Approval, liveApprovalsOn, subjectLease } from "./records.js";
 import { amend, transition } from "./transition.js";
@@ -38,7 +38,10 @@ function settle(
   return commit(services, held, (step) => transition(step, approval, { to, result }));
 }
 
-const runnable = (action: Action, { plan }: Approval): Plan => ({ ...plan, effect: action.effect.parse(plan.effect) });
+const runnable = (action: Action, { plan }: Approval): Plan => ({
+  ...plan,
+  effect: action.effect ? action.effect.parse(plan.effect) : plan.effect,
+});
 
 async function staleness(run: Run, action: Action, approval: Approval): Promise<string | undefined> {
   const args = action.parameters.safeParse(approval.args);
@@ -52,8 +55,13 @@ async function attempt(run: Run, action: Action, approval: Approval): Promise<Ap
   let execution: Execution;
   for (const lease of run.held) lease.assertFresh();
   try {
-    execution = await bounded(run, () => action.execute(runnable(action, approval), approval.id));
+    execution = executionSchema.parse(
+      await bounded(run, (signal) => action.execute(runnable(action, approval), approval.id, { signal })),
+    );
   } catch (err) {
+    // A repeat that is turned away says nothing about the attempt before it.
+    if (err instanceof BackendError && err.harmless && approval.attempts === 1)
+      return settle(run, approval, "failed", err.message);
     run.services.log.warn({ err, tool: action.name }, "an action's result is not known yet");
     return postpone(run, approval, approval.attempts);
   }
@@ -62,7 +70,8 @@ async function attempt(run: Run, action: Action, approval: Approval): Promise<Ap
 
 async function begin(run: Run, approval: Approval): Promise<Approval> {
   const { services, held, action } = run;
-  if (!action) return settle(run, approval, "stale", `The tool ${approval.tool} is no longer set up.`);
+  if (!action)
+    return settle(run, approval, "stale", `The tool ${approval.tool} is no longer set up, or its server is down.`);
   const others = await liveApprovalsOn(services.db, approval.subject);
   // A back end cannot be trusted to show the effect of an action that was cut off, so that one is finished first.
   const cutOff = others.find((other) => other.state === "executing");
@@ -90,7 +99,8 @@ async function begin(run: Run, approval: Approval): Promise<Approval> {
   } catch (err) {
     services.log.warn({ err, tool: action.name }, "could not check an approved plan");
     if (approval.attempts + 1 < TRIES) return postpone(run, approval, approval.attempts + 1);
-    stale = "The back end could not be reached to check that it still holds.";
+    stale =
+      `The back end could not be asked whether it still holds. ${err instanceof BackendError ? err.message : ""}`.trim();
   }
   if (stale) return settle(run, approval, "stale", stale);
   const executing = await commit(services, held, (step) =>
@@ -102,14 +112,22 @@ async function begin(run: Run, approval: Approval): Promise<Approval> {
 /** An earlier attempt may have reached the back end. It is never planned again, and repeated only where that is harmless. */
 async function recover(run: Run, approval: Approval): Promise<Approval> {
   const { services, held, action } = run;
-  const { kind, id } = approval.plan.subject;
+  const { subject, whatToCheck } = approval.plan;
   const giveUp = (): Promise<Approval> =>
-    settle(run, approval, "unknown", `Look at ${kind} ${id} in the back end to see.`);
+    settle(
+      run,
+      approval,
+      "unknown",
+      whatToCheck ?? `Look at ${subject.kind} ${subject.id} in ${action?.backend ?? "the back end"} to see.`,
+    );
   if (!action) return giveUp();
   const attempts = approval.attempts + 1;
   let found: Execution | undefined;
   try {
-    found = await bounded(run, async () => action.check?.(runnable(action, approval), approval.id));
+    const answer = await bounded(run, async (signal) =>
+      action.check?.(runnable(action, approval), approval.id, { signal }),
+    );
+    found = answer ? executionSchema.parse(answer) : undefined;
   } catch (err) {
     services.log.warn({ err, tool: action.name }, "could not ask whether an action happened");
     return attempts > TRIES ? giveUp() : postpone(run, approval, attempts);

@@ -1,7 +1,7 @@
 import { and, arrayContains, desc, eq, gt, inArray, type SQL, sql } from "drizzle-orm";
 import { type Place, placeSchema, threadKey } from "../chat/events.js";
 import { type Db, fromNow, NOW, only } from "../db/database.js";
-import { sum } from "../lib/money.js";
+import type { Money } from "../lib/money.js";
 import { DAY } from "../lib/time.js";
 import { planSchema, type StoredPlan } from "../toolkit/plan.js";
 import { valueOfPlan } from "./rules.js";
@@ -70,15 +70,15 @@ export async function latestRequestsBy(db: Db, person: string, most: number): Pr
   return rows.map(toApproval);
 }
 
-/** The value, in minor units, that a person has confirmed for themselves in the last 24 hours. */
-export async function selfConfirmedToday(db: Db, person: string): Promise<number> {
+/** The values that a person has confirmed for themselves in the last 24 hours. */
+export async function selfConfirmedToday(db: Db, person: string): Promise<Money[]> {
   const confirmed = await approvalsWhere(
     db,
     eq(approvals.selfConfirmedBy, person),
     gt(approvals.approvedAt, fromNow(-DAY)),
     inArray(approvals.state, COMMITTED),
   );
-  return sum(confirmed.map(({ plan }) => valueOfPlan(plan)?.minor ?? 0));
+  return confirmed.flatMap(({ plan }) => valueOfPlan(plan) ?? []);
 }
 
 /** A card that nobody can see must not hold up a second try, so it expires now. */

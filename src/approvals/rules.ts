@@ -1,6 +1,8 @@
 // Whose approval an action needs. Pure.
+import Fraction from "fraction.js";
 import type { Config } from "../config/schema.js";
-import { type Money, sum, toAmount } from "../lib/money.js";
+import { type Threshold, thresholdIn } from "../config/values.js";
+import { formatAmount, type Money, sum, toAmount } from "../lib/money.js";
 import type { StoredPlan } from "../toolkit/plan.js";
 
 /** From the most lenient to the strictest. */
@@ -25,6 +27,10 @@ export function moneyBesides(plan: Stakes, others: readonly Stakes[]): number {
   return total(others) - Math.min(total(others, "promised"), total([...others, plan], "as_promised"));
 }
 
+/** In a currency for which none is set, any money is above it. */
+const limitOf = (setting: Threshold, currency: string, rules: Rules): number =>
+  thresholdIn(setting, currency, rules.currency) ?? 0;
+
 interface Request {
   tool: string;
   plan: Stakes;
@@ -38,18 +44,26 @@ export function tierFor({ tool, plan, others, withoutValue }: Request, rules: Ru
   const value = valueOfPlan(plan);
   if (!value) return own.needs ?? withoutValue;
   const amounts = [plan.goods, ...[plan, ...others].map(({ money }) => money?.amount)];
-  if (amounts.some((amount) => amount && amount.currency !== rules.currency)) return "two_approvers";
+  if (amounts.some((amount) => amount && amount.currency !== value.currency)) return "two_approvers";
 
   const total = toAmount({ ...value, minor: value.minor + moneyBesides(plan, others) });
-  if (total > (own.two_approvers_above ?? rules.two_approvers_above)) return "two_approvers";
-  const byValue = total > (own.self_confirm_up_to ?? rules.self_confirm_up_to) ? "approver" : "requester";
-  return stricter(byValue, own.needs ?? "requester");
+  const above = (key: "two_approvers_above" | "self_confirm_up_to"): boolean =>
+    total > limitOf(own[key] ?? rules[key], value.currency, rules);
+  if (above("two_approvers_above")) return "two_approvers";
+  return stricter(above("self_confirm_up_to") ? "approver" : "requester", own.needs ?? "requester");
 }
 
-/** Whether somebody who has confirmed `confirmed` (in minor units) in the last day may confirm this too. */
-export function withinDailyLimit(plan: Stakes, confirmed: number, rules: Rules): boolean {
+/** Whether somebody who has confirmed `confirmed` in the last day may confirm this too. All currencies share one allowance. */
+export function withinDailyLimit(plan: Stakes, confirmed: readonly Money[], rules: Rules): boolean {
   const value = valueOfPlan(plan);
-  return !value || toAmount({ ...value, minor: value.minor + confirmed }) <= rules.self_confirm_per_day;
+  if (!value) return true;
+  let used = new Fraction(0);
+  for (const money of [...confirmed, value]) {
+    const limit = limitOf(rules.self_confirm_per_day, money.currency, rules);
+    if (limit === 0) return false;
+    used = used.add(new Fraction(formatAmount(money)).div(limit.toFixed(3)));
+  }
+  return used.lte(1);
 }
 
 export const approversNeeded = (tier: Tier): number => TIERS.indexOf(tier);

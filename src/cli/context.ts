@@ -1,4 +1,5 @@
-import { ACTION_NAMES } from "../../tools/index.js";
+import { ACTION_NAMES } from "../../tools/action-names.js";
+import { mcpSecrets } from "../config/backends.js";
 import { secretsIn } from "../config/env.js";
 import { loadSettings, type Settings } from "../config/settings.js";
 import type { Db } from "../db/database.js";
@@ -16,15 +17,17 @@ interface Options {
   /** Where `LOG_LEVEL` is not set. */
   logLevel?: string;
   missing?(given: ReadonlySet<string>): string[];
+  usesBackends?: boolean;
 }
 
 export function warn(message: string): void {
   process.stderr.write(`${printable(message)}\n`);
 }
 
-export function loadContext({ logLevel = "info", missing }: Options = {}): Context {
-  const settings = loadSettings({ cwd: process.cwd(), variables: process.env, actions: ACTION_NAMES, warn, missing });
-  return { settings, log: createLogger(settings.env.LOG_LEVEL ?? logLevel, secretsIn(settings.env)) };
+export function loadContext({ logLevel = "info", ...needs }: Options = {}): Context {
+  const settings = loadSettings({ cwd: process.cwd(), variables: process.env, actions: ACTION_NAMES, warn, ...needs });
+  const secrets = [...secretsIn(settings.env), ...mcpSecrets(settings.config.mcp, settings.variables)];
+  return { settings, log: createLogger(settings.env.LOG_LEVEL ?? logLevel, secrets) };
 }
 
 export async function withDatabase<T>(

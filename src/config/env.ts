@@ -23,6 +23,19 @@ function secret(shape: RegExp, remedy: string): z.ZodOptional<z.ZodString> {
 
 const web = (example: string): z.ZodOptional<z.ZodString> => url(["http", "https"], example);
 
+const anySecret = secret(/./, "is empty.");
+const origin = web("http://127.0.0.1:9000").transform((address) => address && new URL(address).origin);
+
+/** A customer's own host at a vendor, from its name or from its address. Credentials go there, so no other host will do. */
+function site(domain: string, example: string): z.ZodType<string | undefined> {
+  const pattern = new RegExp(`^(?:https?://)?([a-z0-9][a-z0-9-]*)(?:\\.${domain.replace(".", "\\.")}(?:/.*)?)?$`, "i");
+  return z
+    .string()
+    .regex(pattern, `must be written like ${example} or ${example}.${domain}.`)
+    .transform((given) => given.replace(pattern, `$1.${domain}`).toLowerCase())
+    .optional();
+}
+
 const envSchema = z.object({
   SLACK_BOT_TOKEN: secret(/^(xoxe\.)?xoxb-/, "must start with xoxb-. One that starts with xapp- is SLACK_APP_TOKEN."),
   SLACK_APP_TOKEN: secret(/^xapp-/, "must start with xapp-. One that starts with xoxb- is SLACK_BOT_TOKEN."),
@@ -35,11 +48,30 @@ const envSchema = z.object({
   DISCORD_API_URL: web("https://discord.com/api"),
   OPENAI_API_KEY: secret(/^(?!xoxb-|xapp-)/, "holds a Slack token. Use the key from your model provider."),
   OPENAI_BASE_URL: web("http://localhost:11434/v1"),
+  SHOPIFY_SHOP: site("myshopify.com", "your-shop"),
+  SHOPIFY_CLIENT_ID: anySecret,
+  SHOPIFY_CLIENT_SECRET: anySecret,
+  SHOPIFY_ACCESS_TOKEN: secret(/^(?!shpss_)/, "holds the app's secret, which is SHOPIFY_CLIENT_SECRET."),
+  SHOPIFY_API_URL: origin,
+  STRIPE_SECRET_KEY: secret(/^[sr]k_/, "must start with sk_ or rk_. One that starts with pk_ is the publishable key."),
+  STRIPE_API_URL: origin,
+  ZENDESK_SUBDOMAIN: site("zendesk.com", "your-team"),
+  ZENDESK_CLIENT_ID: anySecret,
+  ZENDESK_CLIENT_SECRET: anySecret,
+  ZENDESK_API_URL: origin,
+  SMTP_URL: url(["smtp", "smtps"], "smtps://user:password@mail.example.com:465"),
+  EMAIL_FROM: z
+    .string()
+    .regex(
+      /^([^<>\r\n]*<[^\s<>@,;]+@[^\s<>@,;]+>|[^\s<>@,;]+@[^\s<>@,;]+)$/,
+      "must be one address, such as Support <help@example.com>.",
+    )
+    .optional(),
   DATABASE_URL: url(["postgres", "postgresql"], "postgres://user:password@localhost:5432/countersign"),
   REDIS_URL: url(["redis", "rediss"], "redis://localhost:6379"),
   HOST: z.string().default("127.0.0.1"),
   PORT: count(0, 65_535).default(3000),
-  METRICS_TOKEN: secret(/./, "is empty."),
+  METRICS_TOKEN: anySecret,
   COUNTERSIGN_CONFIG: z.string().optional(),
   COUNTERSIGN_DATA_DIR: z.string().default(".countersign"),
   LOG_LEVEL: oneOf(["trace", "debug", "info", "warn", "error", "fatal", "silent"]).optional(),
@@ -54,6 +86,8 @@ interface Parsed {
   /** Every variable that is set, rightly or wrongly. */
   given: ReadonlySet<string>;
   problems: Problem[];
+  /** All that are set, also those that only a team's own tools know. */
+  variables: Variables;
 }
 
 /** Real variables win over the text of `.env`. An empty one counts as unset. No message repeats a value. */
@@ -83,12 +117,12 @@ export function parseEnv(real: Variables, dotenv: string): Parsed {
   if (given.has("REDIS_URL") && !given.has("DATABASE_URL")) {
     problems.push(problemWith("REDIS_URL", "is used only together with DATABASE_URL. Set both, or remove it."));
   }
-  return { env: envSchema.parse(Object.fromEntries(values)), given, problems };
+  return { env: envSchema.parse(Object.fromEntries(values)), given, problems, variables: { ...fromFile, ...real } };
 }
 
 /** What must never be printed. */
 export function secretsIn(env: Env): string[] {
-  const passwords = [env.DATABASE_URL, env.REDIS_URL, env.OPENAI_BASE_URL].map(
+  const passwords = [env.DATABASE_URL, env.REDIS_URL, env.OPENAI_BASE_URL, env.SMTP_URL].map(
     (address) => address?.match(/^\w+:\/\/[^:/]*:(.+)@/)?.[1],
   );
   return [
@@ -98,6 +132,10 @@ export function secretsIn(env: Env): string[] {
     env.DISCORD_TOKEN,
     env.METRICS_TOKEN,
     env.OPENAI_API_KEY,
+    env.SHOPIFY_CLIENT_SECRET,
+    env.SHOPIFY_ACCESS_TOKEN,
+    env.STRIPE_SECRET_KEY,
+    env.ZENDESK_CLIENT_SECRET,
     ...passwords,
   ].filter((value) => value !== undefined);
 }

@@ -1,7 +1,8 @@
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
-import { nearest, type Problem } from "./problem.js";
+import { mcpActionsIn } from "./backends.js";
+import type { Problem } from "./problem.js";
 import { type Config, configSchema } from "./schema.js";
-import { explainUnknownKey } from "./unknown-key.js";
+import { explainStrayRule, explainUnknownKey } from "./unknown-key.js";
 
 type Path = readonly PropertyKey[];
 
@@ -74,7 +75,8 @@ export function parseConfig(source: string, text: string, actions: readonly stri
   });
   if (problems.length > 0) return { problems, problemAt };
 
-  const result = configSchema.safeParse(toSettings(document));
+  const given = toSettings(document);
+  const result = configSchema.safeParse(given);
   for (const issue of result.error?.issues ?? []) {
     if (issue.code === "unrecognized_keys") {
       problems.push(...issue.keys.map((key) => problemAt([...issue.path, key], explainUnknownKey(issue.path, key))));
@@ -82,11 +84,11 @@ export function parseConfig(source: string, text: string, actions: readonly stri
       problems.push(problemAt(issue.path, `${nameOf(issue.path) || "The file"} ${issue.message}`));
     }
   }
-  const rules = document.getIn(["approvals", "tools"]);
+  // The actions in a team's own modules are known only once those are loaded, and their rules are checked then.
+  const rules = document.hasIn(["tools", "modules", 0]) ? undefined : document.getIn(["approvals", "tools"]);
+  const known = [...actions, ...mcpActionsIn(given)];
   for (const tool of isMap(rules) ? rules.items.map(({ key }) => String(key)) : []) {
-    if (actions.includes(tool)) continue;
-    const message = `approvals.tools.${tool} is not a tool that needs approval. Did you mean "${nearest(tool, actions)}"?`;
-    problems.push(problemAt(["approvals", "tools", tool], message));
+    if (!known.includes(tool)) problems.push(problemAt(["approvals", "tools", tool], explainStrayRule(tool, known)));
   }
   const instructions = document.get("instructions");
   return {

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { currencySchema } from "../lib/money.js";
-import { amount, channel, count, duration, list, oneOf, person, section, text } from "./values.js";
+import { backends, mcpServers } from "./backends.js";
+import { channel, count, duration, list, oneOf, person, section, text, threshold, thresholdIn } from "./values.js";
 
 /** One channel, or a list with one for each platform. */
 const channels = z
@@ -12,10 +13,30 @@ const channels = z
   .default([]);
 
 const toolRule = section({
-  self_confirm_up_to: amount.optional(),
-  two_approvers_above: amount.optional(),
+  self_confirm_up_to: threshold.optional(),
+  two_approvers_above: threshold.optional(),
   expires_after: duration(365).optional(),
   needs: oneOf(["requester", "approver", "two_approvers"]).optional(),
+});
+
+const THRESHOLDS = ["self_confirm_up_to", "self_confirm_per_day", "two_approvers_above"] as const;
+
+const approvals = section({
+  currency: currencySchema.default("USD"),
+  self_confirm_up_to: threshold.default(100),
+  self_confirm_per_day: threshold.default(500),
+  two_approvers_above: threshold.default(1000),
+  expires_after: duration(365).prefault("24h"),
+  channel: channels,
+  tools: z.record(z.string(), toolRule.prefault({}), "must hold a tool's name, with its rules under it.").default({}),
+}).superRefine((rules, context) => {
+  const named = THRESHOLDS.flatMap((key) => (typeof rules[key] === "number" ? [] : Object.keys(rules[key])));
+  for (const currency of new Set(named)) {
+    for (const key of THRESHOLDS.filter((key) => thresholdIn(rules[key], currency, rules.currency) === undefined)) {
+      const message = `has no amount in ${currency}, though another threshold has. Give one for each currency, such as { ${rules.currency}: 100, ${currency}: 100 }.`;
+      context.addIssue({ code: "custom", message, path: [key] });
+    }
+  }
 });
 
 /** countersign.yaml. Every key is optional. */
@@ -34,15 +55,7 @@ export const configSchema = section({
     approvers: list(person).default([]),
     channels: list(channel).default([]),
   }).prefault({}),
-  approvals: section({
-    currency: currencySchema.default("USD"),
-    self_confirm_up_to: amount.default(100),
-    self_confirm_per_day: amount.default(500),
-    two_approvers_above: amount.default(1000),
-    expires_after: duration(365).prefault("24h"),
-    channel: channels,
-    tools: z.record(z.string(), toolRule.prefault({}), "must hold a tool's name, with its rules under it.").default({}),
-  }).prefault({}),
+  approvals: approvals.prefault({}),
   hand_off: section({ to: list(person).default([]), channel: channels }).prefault({}),
   commands: section({
     name: text
@@ -56,9 +69,12 @@ export const configSchema = section({
   policy: section({
     return_window: duration(3650).prefault("30d"),
     cancel_reasons: list(text).default(["no longer needed", "ordered by mistake"]),
-    largest_refund: amount.optional(),
+    largest_refund: threshold.optional(),
   }).prefault({}),
+  backends: backends.prefault({}),
+  mcp: mcpServers.default([]),
   tools: section({
+    modules: list(text).default([]),
     timeout: duration(1).prefault("20s"),
     max_result_length: count(500, 1_000_000).default(20_000),
   }).prefault({}),

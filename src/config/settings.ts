@@ -2,6 +2,7 @@ import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { UserError } from "../lib/errors.js";
 import { readText } from "../lib/read-text.js";
+import { backendsLack } from "./backends.js";
 import { type Env, parseEnv, type Variables } from "./env.js";
 import { parseConfig } from "./file.js";
 import { configurationError, type Problem } from "./problem.js";
@@ -12,6 +13,10 @@ export interface Settings {
   env: Env;
   /** `instructions` holds the text itself, also where the file named a path. */
   config: Config;
+  /** What a path in the file is relative to. */
+  folder: string;
+  /** The environment with `.env`, for a team's own tools and servers. */
+  variables: Variables;
 }
 
 interface Sources {
@@ -22,15 +27,17 @@ interface Sources {
   warn(message: string): void;
   /** What the command at hand lacks, given the variables that are set. */
   missing?(given: ReadonlySet<string>): string[];
+  /** It runs tools, and so needs the back ends' credentials. */
+  usesBackends?: boolean;
 }
 
 const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
 const namesAFile = (instructions: string): boolean => /^(\.{0,2}\/.*|\S+\.(md|markdown|txt))$/i.test(instructions);
 
 /** Reads the environment, `.env` and countersign.yaml, and reports everything that is wrong with them at once. */
-export function loadSettings({ cwd, variables, actions, warn, missing }: Sources): Settings {
+export function loadSettings({ cwd, variables: real, actions, warn, missing, usesBackends }: Sources): Settings {
   const dotenv = resolve(cwd, ".env");
-  const { env, given, problems } = parseEnv(variables, isFile(dotenv) ? readText(dotenv, warn) : "");
+  const { env, given, problems, variables } = parseEnv(real, isFile(dotenv) ? readText(dotenv, warn) : "");
   problems.push(...(missing?.(given) ?? []).map((message) => ({ source: "environment", message })));
 
   function read(path: string, blame: (cause: string) => Problem): string {
@@ -60,6 +67,14 @@ export function loadSettings({ cwd, variables, actions, warn, missing }: Sources
     const own = read(resolve(dirname(path), instructions), blame).trim();
     if (config) config.instructions = own;
   }
+  if (config && usesBackends) {
+    problems.push(...backendsLack(config, given, variables).map(({ path, message }) => problemAt(path, message)));
+  }
   if (!config || problems.length > 0) throw configurationError(problems);
-  return { env: { ...env, COUNTERSIGN_DATA_DIR: resolve(cwd, env.COUNTERSIGN_DATA_DIR) }, config };
+  return {
+    env: { ...env, COUNTERSIGN_DATA_DIR: resolve(cwd, env.COUNTERSIGN_DATA_DIR) },
+    config,
+    folder: dirname(path),
+    variables,
+  };
 }

@@ -1,10 +1,11 @@
 // The kinds of value in countersign.yaml. Each message completes a sentence that starts with the setting's name.
 import { z } from "zod";
+import { currencySchema } from "../lib/money.js";
 import { DAY, parseDuration } from "../lib/time.js";
 
 const AMOUNT = "must be a plain amount such as 100 or 99.50, with no currency sign and no thousands separator.";
 
-export const amount = z
+const amount = z
   .union([z.number(), z.string()], AMOUNT)
   .refine((value) => typeof value === "number" || /^\d+(\.\d{1,2})?$/.test(value.trim()), {
     error: AMOUNT,
@@ -12,6 +13,27 @@ export const amount = z
   })
   .transform(Number)
   .pipe(z.number().min(0, "cannot be negative. Use 0 or more."));
+
+/** One amount, or one for each currency. */
+export type Threshold = number | Record<string, number>;
+
+/** Not a union, which would hide what is wrong with an amount behind "fits neither". */
+export const threshold: z.ZodType<Threshold> = z.unknown().transform((value, context) => {
+  const read = <T>(schema: z.ZodType<T>, given: unknown, path: string[]): T => {
+    const { data, error } = schema.safeParse(given);
+    for (const { message } of error?.issues ?? []) context.addIssue({ code: "custom", message, path });
+    return data ?? z.NEVER;
+  };
+  if (!value || typeof value !== "object" || Array.isArray(value)) return read(amount, value, []);
+  return Object.fromEntries(
+    Object.entries(value).map(([code, given]) => [read(currencySchema, code, [code]), read(amount, given, [code])]),
+  );
+});
+
+/** A plain amount is in the currency `plain`. */
+export function thresholdIn(setting: Threshold, currency: string, plain: string): number | undefined {
+  return (typeof setting === "number" ? { [plain]: setting } : setting)[currency];
+}
 
 export function count(least: number, most: number): z.ZodType<number> {
   const error = `must be a whole number from ${least} to ${most}, with no thousands separator.`;

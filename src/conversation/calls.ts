@@ -15,7 +15,15 @@ import type { Call, Entry } from "./entries.js";
 import { guarded, type Running } from "./guarded.js";
 import { handOff } from "./hand-off.js";
 import { OFFER_A_PERSON } from "./notices.js";
-import { parseArguments, pendingResult, problem, type Result, resultOf, toOutput } from "./tool-results.js";
+import {
+  type Arguments,
+  parseArguments,
+  pendingResult,
+  problem,
+  type Result,
+  resultOf,
+  toOutput,
+} from "./tool-results.js";
 
 /** Stores the call's result, with its audit row and whatever `decide` writes, in one step. */
 async function record(
@@ -70,7 +78,7 @@ async function record(
   services.log.info({ tool, status }, "tool call");
 }
 
-async function proposeAction(running: Running, action: Action, args: unknown): Promise<void> {
+async function proposeAction(running: Running, action: Action, { given, args }: Arguments): Promise<void> {
   const { services, signal, thread } = running.conversation;
   const makePlan = (): Promise<{ value: StoredPlan } | Result> =>
     guarded(running, async (context) => {
@@ -86,7 +94,7 @@ async function proposeAction(running: Running, action: Action, args: unknown): P
     if (!("value" in planned)) return record(running, planned);
     const proposal = {
       action,
-      args,
+      args: given,
       plan: planned.value,
       threadKey: thread.key,
       place: thread.place,
@@ -119,7 +127,7 @@ async function answer(running: Running): Promise<void> {
   if (!("args" in parsed)) return record(running, parsed);
   running.title = shorten(oneLine(tool.progress?.(parsed.args) ?? `Using ${tool.name}`), 80);
   conversation.live.showTask({ id: call.id, title: running.title, status: "running" });
-  if (tool.kind === "action") return proposeAction(running, tool, parsed.args);
+  if (tool.kind === "action") return proposeAction(running, tool, parsed);
   const ran = await guarded(running, (context) => tool.run(parsed.args, context));
   return record(running, "value" in ran ? resultOf(ran.value) : ran);
 }

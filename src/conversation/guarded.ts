@@ -2,7 +2,7 @@
 import { isConnectionLost } from "../db/connection-lost.js";
 import { rootCause } from "../lib/errors.js";
 import { TimeoutError, withTimeout } from "../lib/time.js";
-import { Refusal, type ToolContext } from "../toolkit/tool.js";
+import { BackendError, Refusal, type ToolContext } from "../toolkit/tool.js";
 import type { Conversation } from "./conversation.js";
 import type { Call } from "./entries.js";
 import { problem, type Result, resultOf } from "./tool-results.js";
@@ -27,10 +27,12 @@ async function timed<T>(
   running: Running,
   work: (context: ToolContext) => Promise<T | Refusal>,
 ): Promise<{ value: T } | Result> {
-  const { services, signal: turn } = running.conversation;
+  const { services, signal: turn, platform, thread } = running.conversation;
   const passOn = (summary: string): void => {
     running.handOff = summary;
   };
+  const threadLink = async (): Promise<string | undefined> =>
+    thread.direct ? undefined : platform.linkTo(thread.place);
   const touch: ToolContext["touch"] = ({ customerId, orderId }) => {
     if (customerId) running.customerIds.add(customerId);
     running.orderId = orderId ?? running.orderId;
@@ -38,12 +40,17 @@ async function timed<T>(
   try {
     const value = await withTimeout(
       services.config.tools.timeout,
-      (signal) => work({ key: running.key, signal, touch, handOff: passOn }),
+      (signal) => work({ key: running.key, signal, touch, handOff: passOn, threadLink }),
       turn,
     );
     return value instanceof Refusal ? resultOf(value) : { value };
   } catch (err) {
     turn.throwIfAborted();
+    if (err instanceof BackendError) {
+      services.log.warn({ tool: running.call.name, cause: err.message }, "a back end failed");
+      services.log.debug({ err }, "the back end's error");
+      return problem("error", err.message);
+    }
     if (isConnectionLost(err)) throw err;
     services.log.warn(
       { tool: running.call.name, cause: rootCause(err).name },

@@ -36,7 +36,13 @@ export function pendingResult({ approval, isNew }: Proposed, threadKey: string):
   };
 }
 
-export function parseArguments(text: string, schema: z.ZodType): { args: unknown } | Result {
+export interface Arguments {
+  /** As the model gave them. These are what is stored, since a schema may transform them. */
+  given: unknown;
+  args: unknown;
+}
+
+export function parseArguments(text: string, schema: z.ZodType): Arguments | Result {
   let json: unknown;
   try {
     json = parseJson(text.trim() || "{}");
@@ -44,7 +50,7 @@ export function parseArguments(text: string, schema: z.ZodType): { args: unknown
     return problem("invalid", "The arguments are not valid JSON. Call the tool again with a JSON object.");
   }
   const parsed = schema.safeParse(json);
-  if (parsed.success) return { args: parsed.data };
+  if (parsed.success) return { given: json, args: parsed.data };
   const faults = parsed.error.issues.map(({ path, message }) => `${path.join(".") || "arguments"}: ${message}`);
   return problem("invalid", `The arguments do not fit the tool. ${faults.join("; ")}`);
 }

@@ -22,7 +22,7 @@ export function withoutIds<T>(work: () => T): T {
 }
 
 const TOKENS =
-  /\b(?:xox[a-z]|xapp|sk)-[\w*-]{8,}|(?<=[?&]ticket=|\/(?:webhooks|interactions)\/\d+\/|hooks\.slack\.com\/)[\w/-]+/g;
+  /\b(?:(?:xox[a-z]|xapp|sk)-|(?:[sr]k_(?:live|test)|shp[a-z]{2})_)[\w*-]{8,}|(?<=[?&]ticket=|\/(?:webhooks|interactions)\/\d+\/|hooks\.slack\.com\/)[\w/-]+/g;
 
 function redact(text: string, secrets: readonly string[]): string {
   // Hiding a very short secret would garble ordinary words, and so give it away.

@@ -12,17 +12,13 @@ export const currencySchema = z
 export const moneySchema = z.object({ minor: z.int(), currency: z.string() });
 export type Money = z.infer<typeof moneySchema>;
 
-const knownDecimals = new Map<string, number>();
+/** From ISO 4217. `Intl` gives the digits that are usually printed, which differ between versions of Node. */
+const DECIMALS = new Map([
+  ..."BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX VND VUV XAF XOF XPF".split(" ").map((code) => [code, 0] as const),
+  ..."BHD IQD JOD KWD LYD OMR TND".split(" ").map((code) => [code, 3] as const),
+]);
 
-export function decimalsOf(currency: string): number {
-  let decimals = knownDecimals.get(currency);
-  if (decimals === undefined) {
-    const format = new Intl.NumberFormat("en", { style: "currency", currency });
-    decimals = format.resolvedOptions().maximumFractionDigits ?? 2;
-    knownDecimals.set(currency, decimals);
-  }
-  return decimals;
-}
+export const decimalsOf = (currency: string): number => DECIMALS.get(currency) ?? 2;
 
 /** Never rounds: an amount with more decimals than the currency has, or too large to be exact, gives `undefined`. */
 export function toMoney(amount: number, currency: string): Money | undefined {

@@ -2,13 +2,13 @@
 import { createHash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type ClientOptions, OpenAI } from "openai";
-import { zodResponsesFunction } from "openai/helpers/zod";
-import type { FunctionTool, ResponseCreateParamsBase } from "openai/resources/responses/responses";
+import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
 import type { Config } from "../config/schema.js";
 import type { Logger } from "../lib/log.js";
 import { backoff, MINUTE, SECOND } from "../lib/time.js";
 import type { Tool } from "../toolkit/tool.js";
 import { diagnose } from "./failures.js";
+import { functionFor } from "./functions.js";
 import { chainInput, replayInput } from "./input.js";
 import type { FailureCause, Model, ModelRequest, Reply } from "./model.js";
 import { type Finished, toReply } from "./output.js";
@@ -18,7 +18,8 @@ interface Options {
   connection: Pick<ClientOptions, "apiKey" | "baseURL" | "fetch">;
   config: Config["model"];
   instructions: string;
-  tools: readonly Tool[];
+  /** Read at each call, since a server that was down brings its tools later. */
+  tools: ReadonlyMap<string, Tool>;
   log: Logger;
 }
 
@@ -27,11 +28,6 @@ type Form = Pick<ResponseCreateParamsBase, "input" | "previous_response_id"> & {
 
 /** Past this, it is better to tell the thread than to keep it waiting. */
 const LONGEST_WAIT = 2 * MINUTE;
-
-function describeTool({ name, description, parameters }: Tool): FunctionTool {
-  const { $schema: _, ...schema } = zodResponsesFunction({ name, parameters }).parameters ?? {};
-  return { type: "function", name, description, parameters: schema, strict: true };
-}
 
 export function createOpenAiModel({ connection, config, instructions, tools, log }: Options): Model {
   const baseURL = connection.baseURL ?? "https://api.openai.com/v1";
@@ -50,7 +46,6 @@ export function createOpenAiModel({ connection, config, instructions, tools, log
   const constant: ResponseCreateParamsBase = {
     model: config.name,
     instructions,
-    tools: tools.map(describeTool),
     store: chained,
     ...(provider === "openai" && { include: ["reasoning.encrypted_content"] }),
   };
@@ -93,7 +88,12 @@ export function createOpenAiModel({ connection, config, instructions, tools, log
       const { mayCallTools } = request;
       for await (const { afresh = false, ...form } of formsOf(request)) {
         const result = await callWithRetries(
-          { ...constant, ...form, ...(!mayCallTools && { tool_choice: "none" }) },
+          {
+            ...constant,
+            tools: [...tools.values()].map(functionFor),
+            ...form,
+            ...(!mayCallTools && { tool_choice: "none" }),
+          },
           request,
         );
         if (result === "rejected") continue;

@@ -1,6 +1,9 @@
 import { z } from "zod";
 import { moneySchema } from "../lib/money.js";
 
+/** A negative amount would lower what counts towards a threshold. */
+const stake = moneySchema.extend({ minor: z.int().nonnegative() });
+
 /** The exact effect of an action. The card is drawn from it, and it alone is what runs. */
 export const planSchema = z.object({
   /** Such as "Refund 20.00 USD on order #W1". */
@@ -10,7 +13,7 @@ export const planSchema = z.object({
   customer: z.object({ id: z.string(), name: z.string() }).optional(),
   money: z
     .object({
-      amount: moneySchema,
+      amount: stake,
       direction: z.enum(["to_customer", "from_customer", "between_methods"]),
       /** It moves `now`, is `promised` for later, or moves now `as_promised` before. */
       timing: z.enum(["now", "promised", "as_promised"]),
@@ -19,7 +22,7 @@ export const planSchema = z.object({
     })
     .optional(),
   /** The worth of the goods that it redirects or replaces. */
-  goods: moneySchema.optional(),
+  goods: stake.optional(),
   changes: z.array(z.object({ label: z.string(), before: z.string(), after: z.string() })).default([]),
   /** `multiline` keeps a value's line breaks. Any other is shown on one line, so that it cannot pose as more of the card. */
   details: z.array(z.object({ label: z.string(), value: z.string(), multiline: z.boolean().optional() })).default([]),
@@ -27,6 +30,8 @@ export const planSchema = z.object({
   effect: z.unknown(),
   /** Changes whenever money moves on the subject other than through the bot. */
   outsideMoney: z.string().optional(),
+  /** What a person should look at if the result is not known, as a sentence. */
+  whatToCheck: z.string().optional(),
   /** It concerns sample data. */
   sample: z.boolean().optional(),
 });

@@ -1,5 +1,5 @@
 // The port that tools/ implements.
-import type { z } from "zod";
+import { z } from "zod";
 import type { Plan } from "./plan.js";
 
 /** An expected "no", worded so that the model can pass it on or try something else. */
@@ -13,6 +13,21 @@ export class Refusal {
 
 export const refuse = (reason: string): Refusal => new Refusal(reason);
 
+/**
+ * A call to a back end that went wrong. The model and the thread see the message, so it names the cause and the remedy,
+ * and holds no secret.
+ */
+export class BackendError extends Error {
+  override readonly name = "BackendError";
+  /** The back end certainly did nothing with this request. */
+  readonly harmless: boolean;
+
+  constructor(message: string, { harmless = false, cause }: { harmless?: boolean; cause?: unknown } = {}) {
+    super(message, { cause });
+    this.harmless = harmless;
+  }
+}
+
 export interface ToolContext {
   /** The same on every retry of one call. A write must happen once for each key. */
   key: string;
@@ -21,6 +36,8 @@ export interface ToolContext {
   touch(subject: { customerId?: string; orderId?: string }): void;
   /** Passes the thread to people once the call has succeeded. It is there only where a call has a thread. */
   handOff?(summary: string): void;
+  /** A link to the call's thread, if it has one that others can open. */
+  threadLink?(): Promise<string | undefined>;
 }
 
 interface Described<Args> {
@@ -29,10 +46,12 @@ interface Described<Args> {
   description: string;
   /** A flat object. What may be left out is `.nullish()`. */
   parameters: z.ZodType<Args>;
+  /** What the model is shown in place of `parameters`, for a tool that is described in JSON Schema. */
+  schema?: { json: Record<string, unknown>; strict: boolean };
   /** What it calls, in words. Tools that name the same share a circuit breaker, and one that names none has its own. */
   backend?: string;
   /** What the thread is shown meanwhile, such as "Looking up order #W1". */
-  progress?(args: Args): string;
+  progress?(args: NoInfer<Args>): string;
 }
 
 /** Runs at once. A `write` is internal, such as a ticket: it never moves money, changes an order or reaches a customer. */
@@ -42,28 +61,30 @@ export interface DirectTool<Args = unknown> extends Described<Args> {
   run(args: Args, context: ToolContext): Promise<unknown>;
 }
 
-export type Execution =
-  | { status: "done"; summary: string }
-  /** It certainly did not happen. */
-  | { status: "failed"; summary: string }
-  /** The summary says what a person should look at. */
-  | { status: "unknown"; summary: string };
+/** `failed` means that it certainly did not happen. For `unknown`, the summary says what a person should look at. */
+export const executionSchema = z.object({ status: z.enum(["done", "failed", "unknown"]), summary: z.string() });
+export type Execution = z.infer<typeof executionSchema>;
+
+export interface Attempt {
+  /** Aborts when the time is up. No request may be started after that. */
+  signal: AbortSignal;
+}
 
 /** Runs only after an entitled person has approved its plan. */
 export interface Action<Args = unknown, Effect = unknown> extends Described<Args> {
   kind: "action";
   /** A plan may wait in the database through an upgrade, so its effect is parsed again before it runs. */
-  effect: z.ZodType<Effect>;
+  effect?: z.ZodType<Effect>;
   /** Who may confirm it when it has no value. An approver, unless this says otherwise. */
   withoutValue?: "requester" | "approver";
   /** The back end acts once for each key, so `execute` can safely be repeated. */
   idempotent?: boolean;
   /** Reads the back end and applies policy. It changes nothing. */
   plan(args: Args, context: ToolContext): Promise<Plan<Effect> | Refusal>;
-  /** An exception means that the result is not known. */
-  execute(plan: Plan<Effect>, idempotencyKey: string): Promise<Execution>;
+  /** An exception means that the result is not known, unless it is a harmless `BackendError`. */
+  execute(plan: Plan<Effect>, idempotencyKey: string, attempt: Attempt): Promise<Execution>;
   /** Asks the back end what came of it. Gives `undefined` if it finds no trace. */
-  check?(plan: Plan<Effect>, idempotencyKey: string): Promise<Execution | undefined>;
+  check?(plan: Plan<Effect>, idempotencyKey: string, attempt: Attempt): Promise<Execution | undefined>;
 }
 
 export type Tool = DirectTool | Action;

@@ -62,10 +62,10 @@ async function terminalRig(intake) {
   const [input, output] = [new PassThrough(), capturedOutput()];
   const screen = new Screen(output);
   let open = [];
-  const session = new Session({ channel: "c", intake, idle: async () => {}, openCards: async () => open }, screen).run(
-    input,
-    new AbortController(),
-  );
+  const session = new Session(
+    { shop: "store", channel: "c", intake, idle: async () => {}, openCards: async () => open },
+    screen,
+  ).run(input, new AbortController());
   const blocks = () => output.text.split("› ").at(-1).split(/\n\n/).slice(1, -1);
   return {
     platform: createPlatform(screen),

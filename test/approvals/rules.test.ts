@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { TIERS, tierFor } from "../../src/approvals/rules.js";
+import { TIERS, tierFor, withinDailyLimit } from "../../src/approvals/rules.js";
 import { configSchema } from "../../src/config/schema.js";
 
 const rulesWith = (approvals = {}) => configSchema.parse({ approvals }).approvals;
@@ -63,4 +63,24 @@ test("a tool's own rule replaces the general one, for that tool alone", () => {
   );
   expect(tier(paying(50_000), [], rulesWith({ tools: { refund_order: { needs: "requester" } } }))).toBe("approver");
   expect(tier({}, [], rulesWith({ tools: { refund_order: { needs: "requester" } } }))).toBe("requester");
+});
+
+test("thresholds can be given for each currency, which share one daily allowance", () => {
+  const rules = rulesWith({
+    self_confirm_up_to: { USD: 100, jpy: 15_000 },
+    self_confirm_per_day: { USD: 500, JPY: 75_000 },
+    two_approvers_above: { USD: 1000, JPY: 150_000 },
+    tools: { cancel_order: { self_confirm_up_to: 5 } },
+  });
+  const worth = (minor, currency) => ({ goods: { minor, currency } });
+  const tiers = [15_000, 15_001, 150_001].map((yen) => tier(worth(yen, "JPY"), [], rules));
+  expect([...tiers, tier(worth(1, "EUR"), [], rules)]).toEqual([
+    "requester",
+    "approver",
+    "two_approvers",
+    "two_approvers",
+  ]);
+  expect(tierFor({ tool: "cancel_order", plan: worth(1, "JPY"), others: [] }, rules)).toBe("approver");
+  const half = [{ minor: 37_500, currency: "JPY" }];
+  expect([25_000, 25_001].map((cents) => withinDailyLimit(worth(cents, "USD"), half, rules))).toEqual([true, false]);
 });

@@ -23,7 +23,7 @@ export function inParts(...deltas) {
 function objection(body, items, stored) {
   for (const tool of body.tools ?? []) {
     for (const schema of objectsIn(tool.parameters).filter(({ type }) => type === "object")) {
-      const optional = Object.keys(schema.properties).filter((key) => !schema.required?.includes(key));
+      const optional = Object.keys(schema.properties ?? {}).filter((key) => !schema.required?.includes(key));
       if (tool.strict && (optional.length > 0 || schema.additionalProperties !== false))
         return `Invalid schema for function '${tool.name}'`;
     }

@@ -1,47 +1,80 @@
-// The tools on a scratch store, with no model and no cards between them and the test.
+// The tools, with no model and no cards between them and the test.
 import { randomUUID } from "node:crypto";
-import { afterAll } from "vitest";
-import { configSchema } from "../../src/config/schema.js";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, expect, onTestFinished } from "vitest";
+import { openToolset } from "../../src/app/toolset.js";
+import { loadSettings } from "../../src/config/settings.js";
+import { createLogger } from "../../src/lib/log.js";
 import { planSchema } from "../../src/toolkit/plan.js";
 import { Refusal } from "../../src/toolkit/tool.js";
-import { openStore } from "../../tools/backends/store/index.js";
+import { ACTION_NAMES } from "../../tools/action-names.js";
 import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
 import { exportStore, replaceStore } from "../../tools/backends/store/snapshots.js";
-import { createTools } from "../../tools/index.js";
-import { scratchDatabase } from "./storage.js";
+import { scratchDatabase, scratchFolder } from "./storage.js";
+
+/** The tools that these settings give. Only the built-in store needs `db`. */
+export async function toolsFor(config, variables = {}, db = undefined) {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, "countersign.yaml"), JSON.stringify(config));
+  const settings = loadSettings({ cwd, variables, actions: ACTION_NAMES, warn: expect.fail, usesBackends: true });
+  const logs = [];
+  const log = createLogger("info", [], { write: (line) => logs.push(JSON.parse(line)) });
+  const { tools, close } = await openToolset(settings, db, log);
+  const attempt = () => ({ signal: new AbortController().signal });
+
+  const toolset = {
+    logs,
+    close,
+    get tools() {
+      return [...tools.values()];
+    },
+    tool: (name) => tools.get(name),
+    /** A direct tool's result or an action's plan, or else the words of its refusal. */
+    async use(name, args, key = randomUUID(), more = {}) {
+      const tool = tools.get(name);
+      const context = { key, touch() {}, ...attempt(), ...more };
+      const result = await (tool.run ?? tool.plan)(tool.parameters.parse(args), context);
+      if (result instanceof Refusal) return result.reason;
+      return tool.run ? result : planSchema.parse(JSON.parse(JSON.stringify(result)));
+    },
+    execute: (name, plan, key = randomUUID()) => tools.get(name).execute(plan, key, attempt()),
+    check: (name, plan, key) => tools.get(name).check(plan, key, attempt()),
+    /** Plans an action and runs it. Gives the plan with the execution's summary, or the refusal. */
+    async act(name, args) {
+      const plan = await toolset.use(name, args);
+      if (typeof plan === "string") return plan;
+      const { status, summary } = await toolset.execute(name, plan);
+      if (status !== "done") throw new Error(`A fresh plan ended as ${status}: ${summary}`);
+      return { ...plan, summary };
+    },
+  };
+  return toolset;
+}
+
+/** A vendor's fake with the tools on it, for one test. */
+export async function toolsOn(makeVendor, config = {}, db = undefined) {
+  const vendor = await makeVendor();
+  const toolset = await toolsFor({ ...vendor.config, ...config }, vendor.variables, db);
+  onTestFinished(async () => {
+    await vendor.close();
+    expect(vendor.violations).toEqual([]);
+  });
+  return [toolset, vendor];
+}
 
 export async function scratchToolset() {
   const database = await scratchDatabase();
   const { db } = database;
   afterAll(database.close);
-  const context = (key) => ({ key, signal: new AbortController().signal, touch() {} });
-
   const toolset = {
     db,
-    tools: [],
     /** With no snapshot, the store stays as it is. */
     async load(snapshot, policy = {}) {
       if (snapshot) await replaceStore(db, parseSnapshot("test", JSON.stringify(snapshot)));
-      toolset.tools = createTools(await openStore(db, configSchema.parse({ policy }).policy));
+      Object.assign(toolset, await toolsFor({ policy }, {}, db));
     },
-    tool: (name) => toolset.tools.find((tool) => tool.name === name),
     store: () => exportStore(db),
-    /** A direct tool's result or an action's plan, or else the words of its refusal. */
-    async use(name, args, key = randomUUID()) {
-      const tool = toolset.tool(name);
-      const result = await (tool.run ?? tool.plan)(tool.parameters.parse(args), context(key));
-      if (result instanceof Refusal) return result.reason;
-      return tool.run ? result : planSchema.parse(result);
-    },
-    execute: (name, plan, key = randomUUID()) => toolset.tool(name).execute(plan, key),
-    /** Plans an action and runs it. Gives the plan, or the refusal. */
-    async act(name, args) {
-      const plan = await toolset.use(name, args);
-      if (typeof plan === "string") return plan;
-      const { status, summary } = await toolset.execute(name, plan);
-      if (status !== "done") throw new Error(`A fresh plan failed: ${summary}`);
-      return plan;
-    },
   };
   await toolset.load();
   return toolset;

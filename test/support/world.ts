@@ -12,9 +12,9 @@ import { loadSettings } from "../../src/config/settings.js";
 import { openDatabase } from "../../src/db/open.js";
 import { createLogger } from "../../src/lib/log.js";
 import { hasUnfinishedWork } from "../../src/queue/sweep.js";
+import { ACTION_NAMES } from "../../tools/action-names.js";
 import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
 import { exportStore, replaceStore } from "../../tools/backends/store/snapshots.js";
-import { ACTION_NAMES } from "../../tools/index.js";
 import { call, fakeOpenAi, say } from "../fakes/openai.js";
 import { fakeSlack } from "../fakes/slack.js";
 import { spawnBot } from "./binary.js";
@@ -57,12 +57,13 @@ async function createWorld({
   snapshot,
   chat: makeChat = fakeSlack,
   model: makeModel = fakeOpenAi,
+  vendor: makeVendor,
   tools,
   autostart = true,
 } = {}) {
-  const [chat, model, storage] = await Promise.all([makeChat(), makeModel(), scratchStorage()]);
+  const [chat, model, storage, vendor] = await Promise.all([makeChat(), makeModel(), scratchStorage(), makeVendor?.()]);
   const cwd = scratchFolder();
-  const variables = { PORT: "0", ...chat.variables, ...model.variables, ...storage.variables };
+  const variables = { PORT: "0", ...chat.variables, ...model.variables, ...storage.variables, ...vendor?.variables };
   const logs = [];
   const running = new Set();
   const children = [];
@@ -71,6 +72,7 @@ async function createWorld({
     chat,
     model,
     storage,
+    vendor,
     cwd,
     variables,
     logs,
@@ -80,6 +82,7 @@ async function createWorld({
         access: chat.access,
         limits: { messages_per_user_per_minute: 1_000_000 },
         worker: { drain: "200ms" },
+        ...vendor?.config,
         ...(typeof config === "function" ? config(chat) : config),
         ...more,
       };
@@ -160,13 +163,14 @@ async function createWorld({
     },
 
     check() {
-      const violations = [...model.takeViolations(), ...chat.takeViolations()];
+      const violations = [...model.takeViolations(), ...chat.takeViolations(), ...(vendor?.violations.splice(0) ?? [])];
       if (violations.length > 0) throw new Error(violations.join("\n"));
     },
     async close() {
       await Promise.all([world.stop(), ...children.map((child) => child.kill("SIGKILL"))]);
       chat.close();
       model.close();
+      await vendor?.close();
       await storage.drop();
     },
   };

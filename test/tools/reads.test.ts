@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ACTION_NAMES } from "../../tools/index.js";
+import { ACTION_NAMES } from "../../tools/action-names.js";
 import { order, shop } from "../support/shop.js";
 import { scratchToolset } from "../support/toolset.js";
 
@@ -22,7 +22,7 @@ test("the toolset is the documented one, and each description opens with when to
     "calculate",
   ]);
   expect(named("write")).toEqual(["create_ticket", "hand_off"]);
-  expect(named("action")).toEqual(ACTION_NAMES);
+  expect(named("action")).toEqual(ACTION_NAMES.filter((name) => !/subscription|ticket/.test(name)));
   expect(t.tools.filter(({ description }) => !/^Use (when|before|for) /.test(description))).toEqual([]);
 });
 

@@ -1,17 +1,17 @@
 import { z } from "zod";
 import { defineTool, refuse, type Tool } from "../../src/toolkit/tool.js";
-import type { Backends } from "../backends.js";
+import type { Catalogue } from "../shop.js";
 import { inCurrency } from "../wording.js";
 
-export const getProduct = ({ shop }: Backends): Tool =>
+export const getProduct = (catalogue: Catalogue): Tool =>
   defineTool({
     name: "get_product",
     description:
       "Use when you need a product's variants, with their item ids, prices and availability, as before an exchange.",
     parameters: z.object({ product_id: z.string().describe("From get_order or list_products. It is not an item id") }),
     progress: () => "Looking up the product",
-    async run({ product_id }) {
-      const product = await shop.product(product_id.trim());
+    async run({ product_id }, { signal }) {
+      const product = await catalogue.product(product_id.trim(), signal);
       if (!product) return refuse(`There is no product "${product_id}". An item's id is not its product's.`);
       return {
         product_id: product.id,

@@ -1,21 +1,22 @@
 import { z } from "zod";
 import { defineTool, type Tool } from "../../src/toolkit/tool.js";
-import type { Backends } from "../backends.js";
+import type { Catalogue } from "../shop.js";
 
-export const listProducts = ({ shop }: Backends): Tool =>
+const MOST = 100;
+
+export const listProducts = (catalogue: Catalogue): Tool =>
   defineTool({
     name: "list_products",
     description: "Use when you need a product's id and know only its name, or are asked what the shop sells.",
     parameters: z.object({ query: z.string().nullish().describe("Part of the name, or null for every product") }),
     progress: () => "Searching the products",
-    async run({ query }) {
-      const products = await shop.products(query ?? "");
+    async run({ query }, { signal }) {
+      const found = await catalogue.products(query ?? "", MOST + 1, signal);
       return {
-        products: products.map(({ id, name, variants }) => ({
-          product_id: id,
-          name,
-          variants_available: variants.filter(({ available }) => available).length,
-        })),
+        products: found
+          .slice(0, MOST)
+          .map(({ id, name, available }) => ({ product_id: id, name, variants_available: available })),
+        note: found.length > MOST ? `More than ${MOST} match. Give more of the name.` : undefined,
       };
     },
   });

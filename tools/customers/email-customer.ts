@@ -4,6 +4,9 @@ import { defineAction, Refusal, refuse, type Tool } from "../../src/toolkit/tool
 import type { Backends } from "../backends.js";
 import { customerId, lookUpCustomer } from "../lookup.js";
 
+/** Customers write their own records, and a comma or a line break there would add recipients. */
+const ONE_ADDRESS = /^[^\s\p{C}@<>()[\]\\,;:"]+@[^\s\p{C}@<>()[\]\\,;:"]+$/u;
+
 export const emailCustomer = ({ shop, mailer }: Backends): Tool =>
   defineAction({
     name: "email_customer",
@@ -17,18 +20,20 @@ export const emailCustomer = ({ shop, mailer }: Backends): Tool =>
     }),
     effect: z.object({ customerId: z.string(), to: z.string(), subject: z.string(), body: z.string() }),
     withoutValue: "requester",
-    idempotent: true,
+    idempotent: mailer.idempotent,
     progress: () => "Preparing an email",
     async plan(args, context) {
       const customer = await lookUpCustomer(shop, args.customer_id, context);
       if (customer instanceof Refusal) return customer;
       const email = {
         customerId: customer.id,
-        to: customer.email,
+        to: customer.email.trim(),
         subject: oneLine(args.subject),
         body: printable(args.body).trim(),
       };
       if (!email.to) return refuse(`Customer ${customer.id} has no email address.`);
+      if (!ONE_ADDRESS.test(email.to))
+        return refuse(`The email address of customer ${customer.id} is not one valid address. Correct their record.`);
       if (!email.subject || !email.body) return refuse("An email needs a subject and a body.");
       return {
         title: `Email customer ${customer.id}`,
@@ -41,9 +46,10 @@ export const emailCustomer = ({ shop, mailer }: Backends): Tool =>
           { label: "Message", value: email.body, multiline: true },
         ],
         effect: email,
+        whatToCheck: `Look in the mail server's log for a message to ${email.to}.`,
         sample: customer.sample,
       };
     },
     execute: ({ effect }, key) => mailer.send(effect, key),
-    check: (_plan, key) => mailer.sent(key),
+    check: async (_plan, key) => mailer.sent?.(key),
   });

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { defineTool, refuse, type Tool } from "../../src/toolkit/tool.js";
+import { defineTool, Refusal, refuse, type Tool } from "../../src/toolkit/tool.js";
 import type { Backends } from "../backends.js";
 
 const MOST = 10;
@@ -18,7 +18,7 @@ export const findCustomer = ({ shop }: Backends): Tool =>
       zip: z.string().nullish(),
     }),
     progress: () => "Searching for the customer",
-    async run(args, { touch }) {
+    async run(args, { touch, signal }) {
       const query = {
         email: given(args.email),
         firstName: given(args.first_name),
@@ -26,11 +26,12 @@ export const findCustomer = ({ shop }: Backends): Tool =>
         zip: given(args.zip),
       };
       if (!Object.values(query).some(Boolean)) return refuse("Give an email, a name or a zip code.");
-      const found = await shop.findCustomers(query, MOST + 1);
+      const found = await shop.findCustomers(query, MOST + 1, signal);
+      if (found instanceof Refusal) return found;
       const shown = found.slice(0, MOST);
       for (const { id } of shown) touch({ customerId: id });
       return {
-        customers: shown.map(({ id, name, email, address }) => ({ customer_id: id, name, email, zip: address.zip })),
+        customers: shown.map(({ id, name, email, address }) => ({ customer_id: id, name, email, zip: address?.zip })),
         note: found.length > MOST ? `More than ${MOST} match. Ask for an email or a zip code.` : undefined,
       };
     },

@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { formatMoney } from "../../src/lib/money.js";
 import { defineTool, Refusal, type Tool } from "../../src/toolkit/tool.js";
 import type { Backends } from "../backends.js";
 import { customerId, lookUpCustomer } from "../lookup.js";
-import { inCurrency } from "../wording.js";
 
 export const getCustomer = ({ shop }: Backends): Tool =>
   defineTool({
@@ -22,9 +22,15 @@ export const getCustomer = ({ shop }: Backends): Tool =>
         payment_methods: customer.paymentMethods.map(({ id, label, balance }) => ({
           payment_method_id: id,
           method: label,
-          balance: balance === undefined ? undefined : inCurrency(balance, customer),
+          balance: balance && formatMoney(balance),
         })),
-        orders: customer.orders.map(({ id, status }) => ({ order_id: id, status })),
+        orders: customer.orders.map(({ id, status, total, placedOn }) => ({
+          order_id: id,
+          status,
+          total,
+          placed_on: placedOn,
+        })),
+        ...customer.particulars,
       };
     },
   });

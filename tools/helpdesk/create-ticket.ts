@@ -18,12 +18,12 @@ export const createTicket = ({ shop, helpdesk }: Backends): Tool =>
     progress: () => "Opening a ticket",
     async run({ subject, body, customer_id, order_id }, context) {
       if (!oneLine(subject)) return refuse("A ticket needs a subject.");
-      const purchase = order_id ? await lookUpOrder(shop, order_id, context) : undefined;
-      if (purchase instanceof Refusal) return purchase;
-      const customer = customer_id ? await lookUpCustomer(shop, customer_id, context) : purchase?.customer;
+      const order = order_id ? await lookUpOrder(shop, order_id, context) : undefined;
+      if (order instanceof Refusal) return order;
+      const customer = customer_id ? await lookUpCustomer(shop, customer_id, context) : order?.customer;
       if (customer instanceof Refusal) return customer;
-      const ticket = { subject: oneLine(subject), body, customerId: customer?.id, orderId: purchase?.order.id };
-      const { id, status } = await helpdesk.open(ticket, context.key);
-      return { ticket_id: id, status };
+      const ticket = { subject: oneLine(subject), body, customerId: customer?.id, orderId: order?.id };
+      const { id, status, url } = await helpdesk.open(ticket, context.key, context.signal);
+      return { ticket_id: id, status, url };
     },
   });

@@ -8,11 +8,11 @@ export const getTicket = ({ helpdesk }: Backends): Tool =>
     description: "Use when somebody names a support ticket and you need what it says.",
     parameters: z.object({ ticket_id: z.string() }),
     progress: ({ ticket_id }) => `Reading ticket ${ticket_id}`,
-    async run({ ticket_id }, { touch }) {
-      const ticket = await helpdesk.ticket(ticket_id);
+    async run({ ticket_id }, { touch, signal }) {
+      const ticket = await helpdesk.ticket(ticket_id, signal);
       if (!ticket) return refuse(`There is no ticket "${ticket_id}".`);
       touch(ticket);
-      const { id, status, subject, body, customerId, orderId } = ticket;
-      return { ticket_id: id, status, subject, body, customer_id: customerId, order_id: orderId };
+      const { id, status, subject, body, customerId, orderId, url, particulars } = ticket;
+      return { ticket_id: id, status, subject, body, customer_id: customerId, order_id: orderId, url, ...particulars };
     },
   });

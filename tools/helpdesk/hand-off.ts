@@ -1,9 +1,10 @@
 import { z } from "zod";
 import { oneLine, shorten } from "../../src/lib/text.js";
-import { defineTool, refuse, type Tool } from "../../src/toolkit/tool.js";
-import type { Backends } from "../backends.js";
+import { TimeoutError, withTimeout } from "../../src/lib/time.js";
+import { BackendError, defineTool, refuse, type Tool } from "../../src/toolkit/tool.js";
+import type { Backends, Ticket } from "../backends.js";
 
-export const handOff = ({ helpdesk }: Backends): Tool =>
+export const handOff = ({ helpdesk, timeout }: Backends): Tool =>
   defineTool({
     kind: "write",
     name: "hand_off",
@@ -13,14 +14,24 @@ export const handOff = ({ helpdesk }: Backends): Tool =>
       summary: z.string().describe("What was asked, what has been done, and what is left, with ids"),
     }),
     progress: () => "Handing over to a person",
-    async run({ summary }, { key, handOff }) {
+    async run({ summary }, { key, signal, handOff, threadLink }) {
       if (!oneLine(summary)) return refuse("A hand-off needs a summary.");
-      const ticket = await helpdesk.open({ subject: `Hand-off: ${shorten(oneLine(summary), 80)}`, body: summary }, key);
-      handOff?.(`${summary.trim()}\n\nTicket ${ticket.id}`);
+      async function open(within: AbortSignal): Promise<Ticket> {
+        const link = await threadLink?.();
+        const body = link ? `${summary.trim()}\n\nThread: ${link}` : summary;
+        return helpdesk.open({ subject: `Hand-off: ${shorten(oneLine(summary), 80)}`, body }, key, within);
+      }
+      // People are needed most when a back end is down, so they are called with or without a ticket.
+      const ticket = await withTimeout(timeout * 0.75, open, signal).catch((error: unknown) => {
+        if (error instanceof BackendError || error instanceof TimeoutError) return undefined;
+        throw error;
+      });
+      const record = ticket ? `Ticket ${ticket.id}` : `There may be no ticket: ${helpdesk.name} did not confirm one.`;
+      handOff?.(`${record}\n\n${summary.trim()}`);
       return {
         handed_off: true,
-        ticket_id: ticket.id,
-        note: "The summary has been posted to the team. Do not repeat it.",
+        ticket_id: ticket?.id,
+        note: `The summary has been posted to the team. Do not repeat it.${ticket ? "" : ` ${record}`}`,
       };
     },
   });

@@ -1,10 +1,11 @@
 import { z } from "zod";
+import { thresholdIn } from "../../src/config/values.js";
 import { defineTool, Refusal, type Tool } from "../../src/toolkit/tool.js";
 import type { Backends } from "../backends.js";
 import { lookUpOrder, orderId } from "../lookup.js";
-import { dayOf, describeMethod, inCurrency, orderNamed } from "../wording.js";
-import { holders, promised, refundable, stillPaid } from "./ledger.js";
-import { checkPayingBack, checkStatus, checkWindow, windowEnd } from "./policy.js";
+import { dayOf, inCurrency, orderNamed } from "../wording.js";
+import { holders, methodOf, refundable, stillPaid } from "./ledger.js";
+import { checkPayingBack, checkWindow, windowEnd } from "./policy.js";
 
 const verdict = (refusal: Refusal | undefined): object =>
   refusal ? { allowed: false, why: refusal.reason } : { allowed: true };
@@ -18,26 +19,26 @@ export const checkRefundPolicy = ({ shop, policy }: Backends): Tool =>
     parameters: z.object({ order_id: orderId }),
     progress: ({ order_id }) => `Checking policy for ${orderNamed(order_id)}`,
     async run({ order_id }, context) {
-      const purchase = await lookUpOrder(shop, order_id, context);
-      if (purchase instanceof Refusal) return purchase;
-      const { order, customer } = purchase;
-      const end = order.status === "delivered" ? windowEnd(order, policy) : undefined;
+      const order = await lookUpOrder(shop, order_id, context);
+      if (order instanceof Refusal) return order;
+      const { bars } = order;
+      const end = bars.return ? undefined : windowEnd(order, policy);
+      const largest = policy.largest_refund;
       return {
         order_id: order.id,
         status: order.status,
         still_paid: inCurrency(stillPaid(order), order),
-        promised_back: inCurrency(promised(order), order),
+        promised_back: inCurrency(order.promised, order),
         refundable: inCurrency(refundable(order), order),
-        largest_refund: policy.largest_refund,
-        refunds_go_to: holders(order).map(({ methodId }) => describeMethod(customer, methodId)),
+        no_refund_because: bars.refund?.reason,
+        largest_refund: largest === undefined ? undefined : thresholdIn(largest, order.currency, order.currency),
+        refunds_go_to: holders(order).map(({ methodId }) => methodOf(order, methodId)),
         cancel: {
-          ...verdict(
-            checkStatus(order, ["pending"], "be cancelled") ?? checkPayingBack(order, stillPaid(order), policy),
-          ),
+          ...verdict(bars.cancel ?? checkPayingBack(order, stillPaid(order), policy)),
           reasons: policy.cancel_reasons,
         },
         return_or_exchange: {
-          ...verdict(checkStatus(order, ["delivered"], "be returned or exchanged") ?? checkWindow(order, policy)),
+          ...verdict(bars.return ?? checkWindow(order, policy)),
           until: end && dayOf(end),
         },
       };

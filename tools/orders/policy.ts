@@ -1,21 +1,20 @@
 // The shop's rules. Each gives a refusal, or nothing if the rule is kept. Pure.
-import { toAmount } from "../../src/lib/money.js";
+import type { Config } from "../../src/config/schema.js";
+import { thresholdIn } from "../../src/config/values.js";
+import { sum, toAmount } from "../../src/lib/money.js";
+import { fold } from "../../src/lib/text.js";
 import { DAY } from "../../src/lib/time.js";
 import { type Refusal, refuse } from "../../src/toolkit/tool.js";
-import type { Backends } from "../backends.js";
-import type { Purchase } from "../lookup.js";
 import type { Order } from "../shop.js";
-import { dayOf, describeMethod, inCurrency } from "../wording.js";
-import { priceOf, refundable, stillPaid } from "./ledger.js";
+import { dayOf, inCurrency } from "../wording.js";
+import { refundable, stillPaid } from "./ledger.js";
 
-type Policy = Backends["policy"];
+export type Policy = Config["policy"];
 type Check = Refusal | undefined;
-
-export const PENDING = ["pending", "pending (item modified)"];
 
 export const windowInDays = (policy: Policy): number => Math.round((policy.return_window / DAY) * 10) / 10;
 
-export function checkStatus(order: Order, allowed: readonly string[], toDo: string): Check {
+export function checkStatus(order: Pick<Order, "id" | "status">, allowed: readonly string[], toDo: string): Check {
   if (allowed.includes(order.status)) return undefined;
   return refuse(
     `Order ${order.id} is "${order.status}", and only one that is "${allowed.join('" or "')}" can ${toDo}.`,
@@ -39,20 +38,24 @@ export function checkWindow(order: Order, policy: Policy, now = new Date()): Che
 
 export function checkPayingBack(order: Order, amount: number, policy: Policy): Check {
   if (amount <= 0) return undefined;
+  if (order.bars.refund) return order.bars.refund;
   const left = refundable(order);
   if (amount > left) {
-    const why = left < stillPaid(order) ? ", because the rest is promised for a return or exchange" : "";
+    const why = order.promised > 0 ? ", because the rest is promised for a return or exchange" : "";
     return refuse(
       `That would pay back ${inCurrency(amount, order)}, but only ${inCurrency(left, order)} can still be refunded on order ${order.id}${why}.`,
     );
   }
+  return checkLargestRefund(order, amount, policy);
+}
+
+export function checkLargestRefund(order: Order, amount: number, policy: Policy): Check {
+  if (policy.largest_refund === undefined || amount <= 0) return undefined;
+  const largest = thresholdIn(policy.largest_refund, order.currency, order.currency);
+  if (largest === undefined) return refuse(`The setting policy.largest_refund has no amount in ${order.currency}.`);
   // What has been given back with no goods in return counts too, so that splitting a refund does not get under the limit.
-  const earlier = Math.max(0, priceOf(order.items) - stillPaid(order));
-  const made = Math.min(
-    earlier,
-    order.payments.filter(({ type }) => type === "refund").reduce((total, refund) => total + refund.amount, 0),
-  );
-  const { largest_refund: largest = Number.POSITIVE_INFINITY } = policy;
+  const refunded = sum(order.payments.filter(({ type }) => type === "refund").map((refund) => refund.amount));
+  const made = Math.min(Math.max(0, order.total - stillPaid(order)), refunded);
   if (toAmount({ minor: amount + made, currency: order.currency }) <= largest) return undefined;
   const counting = made > 0 ? `, counting the ${inCurrency(made, order)} already refunded` : "";
   return refuse(
@@ -60,19 +63,13 @@ export function checkPayingBack(order: Order, amount: number, policy: Policy): C
   );
 }
 
-/** The method must be the customer's, and a gift card must cover what it is charged. */
-export function checkMethod({ order, customer }: Purchase, methodId: string, charge = 0): Check {
-  const method = customer.paymentMethods.find(({ id }) => id === methodId);
-  if (!method) {
-    const theirs = customer.paymentMethods.map(({ id }) => id).join(", ") || "none";
-    return refuse(`"${methodId}" is not one of this customer's payment methods, which are: ${theirs}.`);
-  }
-  if (method.balance === undefined) return undefined;
-  const card = describeMethod(customer, methodId);
-  if (customer.currency !== order.currency)
-    return refuse(`The ${card} is in ${customer.currency}, and the order in ${order.currency}.`);
-  if (charge <= method.balance) return undefined;
-  return refuse(
-    `The ${card} holds ${inCurrency(method.balance, customer)}, which does not cover ${inCurrency(charge, order)}.`,
+export const cancelReasons = (policy: Policy): string =>
+  policy.cancel_reasons.map((reason) => `"${reason}"`).join(" or ") || "(none)";
+
+/** The reason as the policy spells it. */
+export function allowedReason(given: string, policy: Policy): string | Refusal {
+  return (
+    policy.cancel_reasons.find((reason) => fold(reason) === fold(given)) ??
+    refuse(`An order can be cancelled only for the reason ${cancelReasons(policy)} (policy.cancel_reasons).`)
   );
 }

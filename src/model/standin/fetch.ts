@@ -48,9 +48,9 @@ export const standInFetch: typeof fetch = async (_url, init) => {
 };
 
 /** It keeps no state, whatever the configuration says of the real model. */
-export function forStandIn({ env, config }: Settings): Settings {
+export function forStandIn({ config, ...rest }: Settings): Settings {
   return {
-    env,
+    ...rest,
     config: {
       ...config,
       model: { ...config.model, name: "offline-stand-in", provider: "compatible", state: "replay" },

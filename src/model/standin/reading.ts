@@ -16,7 +16,7 @@ export const emailIn = (text: string): string | undefined => EMAIL.exec(text)?.[
 const withoutNames = (text: string): string => text.replace(EMAIL, "").replace(/\w+_\w+/g, "");
 
 export function orderIn(text: string): string | undefined {
-  return (/#[a-z0-9][\w-]*/i.exec(withoutNames(text)) ?? ORDER.exec(withoutNames(text)))?.[0];
+  return (/#[a-z0-9][\w-]*|\b(ch|pi|py)_\w+/i.exec(withoutNames(text)) ?? ORDER.exec(withoutNames(text)))?.[0];
 }
 
 export function namesSeveralOrders(text: string): boolean {

@@ -96,7 +96,10 @@ export function tellCustomer({ customer_id, action, result }: Outcome): Script {
 }
 
 export function* handOff(summary: string): Script {
-  return `I have opened ticket ${literal((yield* use("hand_off", { summary }, results.handOff)).ticket_id)} for a person to take over.`;
+  const { ticket_id } = yield* use("hand_off", { summary }, results.handOff);
+  return ticket_id
+    ? `I have opened ticket ${literal(ticket_id)} for a person to take over.`
+    : "I have called a person.";
 }
 
 export function reportOutcome({ tool, state, result }: Outcome): string {

@@ -17,7 +17,10 @@ export const literal = (text: string): string => text.replace(/\s+/g, " ").repla
 
 export const bullets = (lines: readonly string[]): string => lines.map((line) => `- ${literal(line)}`).join("\n");
 
-const address = z.record(z.string(), z.string()).transform((parts) => Object.values(parts).filter(Boolean).join(", "));
+const address = z
+  .record(z.string(), z.string())
+  .transform((parts) => Object.values(parts).filter(Boolean).join(", "))
+  .default("no address");
 const options = z.record(z.string(), z.string()).transform((parts) => Object.values(parts).join(", "));
 const verdict = z.object({ allowed: z.boolean(), why: z.string().default("") });
 
@@ -25,8 +28,8 @@ const verdict = z.object({ allowed: z.boolean(), why: z.string().default("") });
 export const results = {
   order: z.object({
     order_id: z.string(),
-    customer_id: z.string(),
-    customer_name: z.string(),
+    customer_id: z.string().default("no account"),
+    customer_name: z.string().default("a guest"),
     status: z.string(),
     delivered_on: z.string().optional(),
     total: z.string(),
@@ -65,7 +68,7 @@ export const results = {
     articles: z.array(z.object({ title: z.string(), text: z.string(), sample_data: z.boolean().optional() })),
   }),
   ticket: z.object({ ticket_id: z.string(), status: z.string(), subject: z.string(), body: z.string() }),
-  handOff: z.object({ ticket_id: z.string() }),
+  handOff: z.object({ ticket_id: z.string().optional() }),
   calculation: z.object({ result: z.string() }),
   pending: z.object({ approval_id: z.string(), needs: z.string(), already_open: z.string().optional() }),
 };

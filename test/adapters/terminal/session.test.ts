@@ -12,6 +12,7 @@ import { gate, until } from "../../support/wait.js";
 
 const desk = (more) => ({
   channel: "c",
+  shop: "store",
   rolePlay: true,
   intake: { message: vi.fn(async () => {}) },
   idle: async () => {},
@@ -47,7 +48,7 @@ test("one person plays requester and approvers, and an open card is still there 
 });
 
 test("without role play there is no /as, and nobody at the terminal is an approver", async () => {
-  const [output, given] = [capturedOutput(), desk({ rolePlay: false })];
+  const [output, given] = [capturedOutput(), desk({ shop: "store", rolePlay: false })];
   await new Session(given, new Screen(output)).run(Readable.from(["/help\n/as lead\nhello"]), new AbortController());
   expect(output.text).toContain("There is no command /as");
   expect(output.text).not.toContain("manager");

@@ -3,14 +3,15 @@ import { eq } from "drizzle-orm";
 import type { Db } from "../../../src/db/database.js";
 import { sum } from "../../../src/lib/money.js";
 import { type Execution, Refusal, refuse } from "../../../src/toolkit/tool.js";
-import { promised, stillPaid } from "../../orders/ledger.js";
-import { PENDING } from "../../orders/policy.js";
-import type { Change, Payment } from "../../shop.js";
+import { stillPaid } from "../../orders/ledger.js";
+import type { Payment } from "../../shop.js";
 import { inCurrency } from "../../wording.js";
+import type { Change, StoreCustomer } from "./port.js";
 import { type OrderRecord, orderSchema, type UserRecord, userSchema } from "./records.js";
+import { PENDING } from "./rules.js";
 import { customerColumns, lockStore } from "./snapshots.js";
 import { storeChanges, storeCustomers, storeOrders } from "./tables.js";
-import { toOrder } from "./views.js";
+import { toCustomer, toOrder } from "./views.js";
 
 type OrderChange = Exclude<Change, { kind: "customer_address" }>;
 
@@ -96,7 +97,12 @@ function describePayments(payments: readonly Payment[], order: { currency: strin
   });
 }
 
-async function changeOrder(tx: Db, change: OrderChange, user: UserRecord): Promise<string | Refusal> {
+async function changeOrder(
+  tx: Db,
+  change: OrderChange,
+  user: UserRecord,
+  owner: StoreCustomer,
+): Promise<string | Refusal> {
   const [row] = await tx.select().from(storeOrders).where(eq(storeOrders.id, change.orderId)).for("update");
   if (row?.customerId !== change.customerId) return refuse(`Order ${change.orderId} is no longer in the store.`);
   const before = orderSchema.parse(row.record);
@@ -109,8 +115,8 @@ async function changeOrder(tx: Db, change: OrderChange, user: UserRecord): Promi
     payment_method_id: methodId,
   }));
   const record = { ...before, ...set, payment_history: [...before.payment_history, ...entries] };
-  const after = toOrder({ ...row, record });
-  if (stillPaid(after) < promised(after)) return refuse("It would pay back more than was paid on the order.");
+  const after = toOrder({ ...row, record }, owner);
+  if (stillPaid(after) < after.promised) return refuse("It would pay back more than was paid on the order.");
   const refusal = moveBalances(user, change.payments);
   if (refusal) return refusal;
 
@@ -140,7 +146,9 @@ export function applyChange(db: Db, change: Change, key: string): Promise<Execut
     const user = userSchema.parse(customer.record);
     if (change.kind === "customer_address") user.address = { ...user.address, ...change.address };
     const summary =
-      change.kind === "customer_address" ? "The customer has their new address." : await changeOrder(tx, change, user);
+      change.kind === "customer_address"
+        ? "The customer has their new address."
+        : await changeOrder(tx, change, user, toCustomer(customer, []));
     if (summary instanceof Refusal) return { status: "failed", summary: summary.reason };
     await tx.update(storeCustomers).set(customerColumns(user)).where(eq(storeCustomers.id, customer.id));
     await tx.insert(storeChanges).values({ idempotencyKey: key, summary });

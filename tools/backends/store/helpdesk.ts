@@ -3,8 +3,9 @@ import { type Db, only } from "../../../src/db/database.js";
 import { orderKey } from "../../../src/lib/text.js";
 import type { Helpdesk, Ticket } from "../../backends.js";
 import { ticketSchema } from "./records.js";
+import { STORE } from "./shop.js";
 import { lockStore } from "./snapshots.js";
-import { storeTickets } from "./tables.js";
+import { storeCustomers, storeTickets } from "./tables.js";
 
 async function ticketWhere(db: Db, condition: SQL): Promise<Ticket | undefined> {
   const [row] = await db.select().from(storeTickets).where(condition);
@@ -13,9 +14,19 @@ async function ticketWhere(db: Db, condition: SQL): Promise<Ticket | undefined> 
   return { id: row.id, subject, body, status, customerId: user_id ?? undefined, orderId: order_id ?? undefined };
 }
 
-export function storeHelpdesk(db: Db): Helpdesk {
+const aboutNoSample = sql`not exists (select from ${storeCustomers}
+  where ${storeCustomers.sample} and ${storeCustomers.id} = ${storeTickets.record} ->> 'user_id')`;
+
+/** Without `samples`, tickets about the sample shop's customers are not found. */
+export function storeHelpdesk(db: Db, { samples }: { samples: boolean }): Helpdesk {
   return {
-    ticket: (id) => ticketWhere(db, sql`lower(ltrim(${storeTickets.id}, '#')) = ${orderKey(id)}`),
+    name: STORE,
+    tools: [],
+    ticket: (id) =>
+      ticketWhere(
+        db,
+        sql`lower(ltrim(${storeTickets.id}, '#')) = ${orderKey(id)} and (${samples} or ${aboutNoSample})`,
+      ),
     open: (ticket, key) =>
       db.transaction(async (tx) => {
         // Numbers go on from the highest in the store, which may have been imported, so no sequence can give them.

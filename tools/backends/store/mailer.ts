@@ -8,6 +8,7 @@ const RECORDED: Execution = { status: "done", summary: "The email was recorded i
 
 export function storeMailer(db: Db): Mailer {
   return {
+    idempotent: true,
     delivery: "Recorded, not sent: the built-in store has no mail server",
     async send({ customerId, ...message }, key) {
       const record = { user_id: customerId, ...message };

@@ -1,12 +1,13 @@
 // Sample data: the made-up shop's policy articles. They are written from the configured policy, so they never contradict it.
+import { thresholdIn } from "../../../src/config/values.js";
 import type { Article } from "../../../src/knowledge/articles.js";
 import type { Backends } from "../../backends.js";
 import { windowInDays } from "../../orders/policy.js";
 
 export function sampleArticles(policy: Backends["policy"]): Article[] {
   const window = `${windowInDays(policy)} days`;
-  const limit =
-    policy.largest_refund === undefined ? "" : ` The largest refund on one order is ${policy.largest_refund}.`;
+  const largest = policy.largest_refund === undefined ? undefined : thresholdIn(policy.largest_refund, "USD", "USD");
+  const limit = largest === undefined ? "" : ` The largest refund on one order is ${largest}.`;
   const articles = {
     Returns: `Items of a delivered order can be returned within ${window} of delivery: that is the return window. The money goes back to the method that paid, or to one of the customer's gift cards, once the parcel has arrived. An order takes one return.`,
     Refunds: `A refund goes to the method that paid, and never exceeds what is still paid on the order.${limit} It shows on a gift card at once, and takes 5 to 7 working days on a credit card.`,

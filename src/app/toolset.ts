@@ -1,0 +1,104 @@
+// The configured back ends, a team's own tools and its MCP servers, put together. An SDK is loaded only if it is used.
+
+import { ACTION_NAMES } from "../../tools/action-names.js";
+import { storeHelpdesk } from "../../tools/backends/store/helpdesk.js";
+import { openStore } from "../../tools/backends/store/index.js";
+import { storeMailer } from "../../tools/backends/store/mailer.js";
+import type { Backends } from "../../tools/backends.js";
+import { createTools } from "../../tools/index.js";
+import { loadModules } from "../../tools/modules.js";
+import type { Shop } from "../../tools/shop.js";
+import { mcpActionsIn, mcpToolName } from "../config/backends.js";
+import type { Config } from "../config/schema.js";
+import type { Settings } from "../config/settings.js";
+import { explainStrayRule } from "../config/unknown-key.js";
+import type { Db } from "../db/database.js";
+import { searchArticles } from "../knowledge/articles.js";
+import { UserError } from "../lib/errors.js";
+import type { Logger } from "../lib/log.js";
+import type { Tool } from "../toolkit/tool.js";
+
+export interface Toolset {
+  /** It changes when an MCP server connects. */
+  tools: ReadonlyMap<string, Tool>;
+  close(): Promise<void>;
+}
+
+/** Whether nothing that the bot does can reach anything but its own database. */
+export const isSelfContained = ({ backends, tools, mcp }: Config): boolean =>
+  Object.values(backends).every((name) => name === "store") && tools.modules.length + mcp.length === 0;
+
+async function openShop({ env, config: { backends, policy, tools } }: Settings, db: Db): Promise<Shop> {
+  switch (backends.commerce) {
+    case "store":
+      return openStore(db, policy);
+    case "shopify":
+      return (await import("../../tools/backends/shopify/index.js")).openShopify(env, policy, tools.timeout);
+    case "stripe":
+      return (await import("../../tools/backends/stripe/index.js")).openStripe(env, policy, tools.timeout);
+  }
+}
+
+async function openBackends(settings: Settings, db: Db): Promise<Backends> {
+  const { env, config } = settings;
+  const { commerce, tickets, email } = config.backends;
+  const { timeout } = config.tools;
+  // The sample shop may still be in the database, from a first try in the terminal.
+  const samples = commerce === "store";
+  return {
+    shop: await openShop(settings, db),
+    helpdesk:
+      tickets === "zendesk"
+        ? (await import("../../tools/backends/zendesk/index.js")).openZendesk(env, timeout)
+        : storeHelpdesk(db, { samples }),
+    mailer: email === "smtp" ? (await import("../../tools/backends/smtp.js")).openSmtp(env, timeout) : storeMailer(db),
+    searchKnowledge: (question) => searchArticles(db, question, { samples }),
+    policy: config.policy,
+    timeout,
+  };
+}
+
+function checkNames(tools: readonly Tool[], config: Config): void {
+  const remote = config.mcp.flatMap(({ name, read, approve }) =>
+    [...new Set([...read, ...approve])].map((tool) => mcpToolName(name, tool)),
+  );
+  const names = [...tools.map(({ name }) => name), ...remote];
+  const own = tools.filter(({ kind }) => kind === "action").map(({ name }) => name);
+  const actions = [...ACTION_NAMES, ...own, ...mcpActionsIn(config)];
+  const faults = [
+    ...names
+      .filter((name, i) => names.indexOf(name) < i)
+      .map((name) => `Two tools are called ${name}. Rename the one in tools.modules, or its MCP server.`),
+    ...Object.keys(config.approvals.tools)
+      .filter((tool) => !actions.includes(tool))
+      .map((tool) => explainStrayRule(tool, actions)),
+  ];
+  if (faults.length > 0) throw new UserError(faults.join("\n"));
+}
+
+export async function openToolset(
+  settings: Settings,
+  db: Db,
+  log: Logger,
+  adapt = (tools: Tool[]): Tool[] => tools,
+): Promise<Toolset> {
+  const { config } = settings;
+  const local = adapt([...createTools(await openBackends(settings, db)), ...(await loadModules(settings))]);
+  checkNames(local, config);
+
+  const tools = new Map<string, Tool>();
+  const remote = new Map<string, Tool[]>(config.mcp.map(({ name }) => [name, []]));
+  /** In the same order whichever server came first, so that the provider's prompt cache hits. */
+  function gather(): void {
+    tools.clear();
+    for (const tool of [local, ...remote.values()].flat()) tools.set(tool.name, tool);
+  }
+  gather();
+  if (config.mcp.length === 0) return { tools, async close() {} };
+  const { connectServers } = await import("../../tools/backends/mcp/index.js");
+  const close = await connectServers(settings, log, (server, offered) => {
+    remote.set(server, offered);
+    gather();
+  });
+  return { tools, close };
+}

@@ -1,0 +1,17 @@
+// What the package exports: all that a team needs to write tools of its own.
+export { z } from "zod";
+export { formatMoney, type Money, toMoney } from "./lib/money.js";
+export type { Plan } from "./toolkit/plan.js";
+export {
+  type Action,
+  type Attempt,
+  BackendError,
+  type DirectTool,
+  defineAction,
+  defineTool,
+  type Execution,
+  Refusal,
+  refuse,
+  type Tool,
+  type ToolContext,
+} from "./toolkit/tool.js";

@@ -1,0 +1,56 @@
+import { z } from "zod";
+import { type Execution, Refusal, refuse, type Tool } from "../../../../src/toolkit/tool.js";
+import { addressSchema } from "../../../address.js";
+import { asks } from "../../../asks.js";
+import { redirection } from "../../../orders/plans.js";
+import { inCurrency } from "../../../wording.js";
+import { addresseeSchema, addressInput, isAt, withCodes } from "../addresses.js";
+import { at, MONEY, money } from "../values.js";
+import { type Counter, type Job, orderAction } from "./order-action.js";
+
+export const READDRESS = {
+  text: `mutation Readdress($input: OrderInput!) {
+    orderUpdate(input: $input) { order { currentTotalPriceSet ${MONEY} } userErrors { message } }
+  }`,
+  data: at("orderUpdate.order.currentTotalPriceSet", money),
+};
+
+const changeSchema = z.object({ address: addressSchema, addressee: addresseeSchema });
+
+function readdressed({ plan, order }: Job<unknown>, total: number): Execution {
+  const taxed =
+    total === plan.goods?.minor
+      ? ""
+      : ` Tax has changed its total to ${inCurrency(total, order)}, and no money has moved.`;
+  return { status: "done", summary: `The order has its new address.${taxed}` };
+}
+
+export const changeOrderAddress = (counter: Counter): Tool =>
+  orderAction(counter, {
+    ...asks.changeOrderAddress,
+    change: changeSchema,
+    async plan(args, order) {
+      if (order.cancelled) return refuse(`Order ${order.id} is cancelled.`);
+      if (!order.mailing) return refuse(`Order ${order.id} is not one that ships.`);
+      if (!order.items.some(({ unfulfilled }) => unfulfilled > 0))
+        return refuse(`Order ${order.id} has shipped, so its address cannot be changed.`);
+      const address = withCodes(args);
+      if (address instanceof Refusal) return address;
+      if (isAt(order.address, address)) return refuse(`Order ${order.id} already goes to that address.`);
+      return {
+        ...redirection(order, address),
+        details: [
+          { label: "Tax", value: "Shopify works it out again for the new address, which can change the total" },
+        ],
+        effect: { address, addressee: order.mailing.addressee },
+      };
+    },
+    async execute(job) {
+      const input = { id: job.order.gid, shippingAddress: addressInput(job.change.address, job.change.addressee) };
+      return readdressed(job, await job.admin.write(READDRESS, { input }));
+    },
+    async check(job) {
+      const { address, total } = await job.reload();
+      return isAt(address, job.change.address) ? readdressed(job, total) : undefined;
+    },
+  });

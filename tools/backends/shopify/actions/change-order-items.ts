@@ -1,0 +1,102 @@
+import { z } from "zod";
+import { sum } from "../../../../src/lib/money.js";
+import { type Execution, Refusal, refuse, type Tool } from "../../../../src/toolkit/tool.js";
+import { asks } from "../../../asks.js";
+import { refundsOf } from "../../../orders/ledger.js";
+import { moneyIn } from "../../../orders/plans.js";
+import { checkPayingBack } from "../../../orders/policy.js";
+import { inCurrency } from "../../../wording.js";
+import { UserErrors } from "../client.js";
+import type { ShopifyOrder } from "../orders.js";
+import { afterChange, tagFor } from "../payments.js";
+import { shortId } from "../values.js";
+import { anyMethod, type Counter, type Job, orderAction, owing } from "./order-action.js";
+import { COMMIT_EDIT, stageEdit } from "./order-edit.js";
+import { describeAll, pickUnits, quantitiesSchema, replacementsFor, tally, variantsOf, worthOf } from "./picking.js";
+import { refund, refundMade, sharesOf, sharesSchema } from "./refund-order.js";
+
+const changeSchema = z.object({
+  off: quantitiesSchema,
+  on: quantitiesSchema,
+  /** How many will be left on each line of `off`, which is how a committed edit is known. */
+  left: quantitiesSchema,
+  difference: z.int(),
+  shares: sharesSchema,
+});
+type Change = z.infer<typeof changeSchema>;
+
+const quantityOn = ({ items }: ShopifyOrder, lineGid: string): number =>
+  sum(items.filter(({ gid }) => gid === lineGid).map(({ quantity }) => quantity));
+
+/** An edit moves no money, so what it leaves owing to the customer is refunded after it, under the approval's key. */
+async function settle(job: Job<Change>, made?: Execution): Promise<Execution> {
+  const { shares, difference } = job.change;
+  const changed = "The items are changed.";
+  if (shares.length > 0) return afterChange(changed, made ?? (await refund(job, shares, "items changed")));
+  const owed =
+    difference > 0 ? ` The total has risen by ${inCurrency(difference, job.order)}, which has not been charged.` : "";
+  return { status: "done", summary: changed + owed };
+}
+
+export const changeOrderItems = (counter: Counter): Tool =>
+  orderAction(counter, {
+    ...asks.changeOrderItems(anyMethod),
+    description:
+      "Use when a customer wants other variants of items that have not shipped yet. Posts an approval card. " +
+      "A lower total is refunded at once. A higher one is left for staff to invoice.",
+    change: changeSchema,
+    async plan(args, order, admin) {
+      if (order.cancelled) return refuse(`Order ${order.id} is cancelled.`);
+      const stock = order.items.map((line) => ({ id: line.gid, line, quantity: line.unfulfilled }));
+      const units = pickUnits(order, stock, args.item_ids, "changed");
+      if (units instanceof Refusal) return units;
+      const replacements = await replacementsFor(admin, units, args);
+      if (replacements instanceof Refusal) return replacements;
+      const unchanged = replacements.find(({ id }, index) => id === units[index]?.line.id);
+      if (unchanged) return refuse(`Item ${unchanged.id} would stay the same. List only the items that change.`);
+
+      const [off, on] = [tally(units.map(({ id }) => id)), variantsOf(replacements)];
+      const staged = await stageEdit(admin, order.gid, off, on).catch((error: unknown) =>
+        error instanceof UserErrors ? refuse(error.message) : Promise.reject(error),
+      );
+      if (staged instanceof Refusal) return staged;
+      const { difference, outstanding } = staged;
+      // An order that is not fully paid just owes less.
+      const back = Math.min(-difference, -outstanding);
+      const refunds = refundsOf(order, back);
+      const left = off.map(({ id, quantity }) => ({ id, quantity: quantityOn(order, id) - quantity }));
+      return (
+        checkPayingBack(order, back, counter.policy) ?? {
+          title: `Change items of order ${order.id}`,
+          money: moneyIn(order, refunds, "now") ?? owing(difference, order),
+          goods: { minor: worthOf(units), currency: order.currency },
+          changes: [
+            { label: "Items", before: describeAll(units.map(({ line }) => line)), after: describeAll(replacements) },
+            {
+              label: "Total",
+              before: inCurrency(order.total, order),
+              after: inCurrency(order.total + difference, order),
+            },
+          ],
+          effect: { off, on, left, difference, shares: sharesOf(order, refunds) },
+        }
+      );
+    },
+    async execute(job) {
+      const { admin, key, order, change } = job;
+      const { id, difference } = await stageEdit(admin, order.gid, change.off, change.on);
+      if (difference !== change.difference)
+        return { status: "failed", summary: "Shopify now quotes another price than the card shows." };
+      await admin.write(COMMIT_EDIT, { id, note: `${tagFor(key)} items changed` });
+      return settle(job);
+    },
+    async check(job) {
+      const order = await job.reload();
+      const { left, on, shares } = job.change;
+      const committed =
+        left.every(({ id, quantity }) => quantityOn(order, id) === quantity) &&
+        on.every(({ id }) => order.items.some((item) => item.id === shortId(id)));
+      // The refund is keyed, so one that was cut off is finished here.
+      return committed ? settle(job, refundMade(order, job, shares)) : undefined;
+    },
+  });

@@ -1,0 +1,80 @@
+// What Shopify's actions on an order share.
+import { z } from "zod";
+import type { Plan } from "../../../../src/toolkit/plan.js";
+import { BackendError, defineAction, type Execution, Refusal, type Tool } from "../../../../src/toolkit/tool.js";
+import type { Ask } from "../../../asks.js";
+import { lookUpOrder } from "../../../lookup.js";
+import { aboutOrder, type OrderPlan } from "../../../orders/plans.js";
+import type { Policy } from "../../../orders/policy.js";
+import type { Admin, Connect } from "../client.js";
+import { findOrder, loadOrder, type ShopifyOrder } from "../orders.js";
+
+export interface Counter {
+  connect: Connect;
+  policy: Policy;
+}
+
+export const anyMethod = z.string().nullish().describe("Give null: Shopify pays back to whatever paid for the order");
+
+/** An approved change on its way. */
+export interface Job<Change> {
+  admin: Admin;
+  key: string;
+  plan: Plan;
+  change: Change;
+  order: { gid: string; currency: string };
+  /** The order as it is now. */
+  reload(): Promise<ShopifyOrder>;
+}
+
+interface Definition<Args, Change> extends Ask<Args> {
+  change: z.ZodType<Change>;
+  idempotent?: boolean;
+  plan(args: Args, order: ShopifyOrder, admin: Admin): Promise<OrderPlan<Change> | Refusal>;
+  execute(job: Job<Change>): Promise<Execution>;
+  check(job: Job<Change>): Promise<Execution | undefined>;
+}
+
+export function orderAction<Args extends { order_id: string }, Change>(
+  { connect }: Counter,
+  { change, ...definition }: Definition<Args, Change>,
+): Tool {
+  type Effect = Pick<Job<Change>, "order" | "change">;
+
+  function jobFor(plan: Plan<Effect>, key: string, signal: AbortSignal): Job<Change> {
+    const admin = connect(signal);
+    async function reload(): Promise<ShopifyOrder> {
+      const order = await loadOrder(admin, plan.effect.order.gid);
+      if (order instanceof Refusal) throw new BackendError(order.reason);
+      return order;
+    }
+    return { ...plan.effect, admin, key, plan, reload };
+  }
+
+  return defineAction<Args, Effect>({
+    ...definition,
+    effect: z.object({ order: z.object({ gid: z.string(), currency: z.string() }), change }),
+    async plan(args, context) {
+      const admin = connect(context.signal);
+      const order = await lookUpOrder({ order: (id) => findOrder(admin, id) }, args.order_id, context);
+      if (order instanceof Refusal) return order;
+      const plan = await definition.plan(args, order, admin);
+      if (plan instanceof Refusal) return plan;
+      return {
+        ...plan,
+        ...aboutOrder(order),
+        effect: { order: { gid: order.gid, currency: order.currency }, change: plan.effect },
+        whatToCheck: `Look at the timeline of order ${order.id} in Shopify.`,
+      };
+    },
+    execute: (plan, key, { signal }) => definition.execute(jobFor(plan, key, signal)),
+    check: (plan, key, { signal }) => definition.check(jobFor(plan, key, signal)),
+  });
+}
+
+/** Shopify charges nobody by itself. */
+export function owing(minor: number, { currency }: { currency: string }): Plan["money"] {
+  if (minor <= 0) return undefined;
+  const destination = "the order's balance, which you must invoice from Shopify";
+  return { amount: { minor, currency }, direction: "from_customer", timing: "promised", destination };
+}

@@ -1,0 +1,11 @@
+// Where an order stands, in Shopify's own words. Pure.
+import { z } from "zod";
+
+export const STANDING = "cancelledAt displayFulfillmentStatus";
+export const standing = z.object({ cancelledAt: z.string().nullish(), displayFulfillmentStatus: z.string() });
+
+/** `PARTIALLY_FULFILLED` as "partially fulfilled". */
+export const inWords = (code: string): string => code.toLowerCase().replaceAll("_", " ");
+
+export const statusOf = ({ cancelledAt, displayFulfillmentStatus }: z.infer<typeof standing>): string =>
+  cancelledAt ? "cancelled" : inWords(displayFulfillmentStatus);

@@ -1,0 +1,31 @@
+import { Refusal, type Tool } from "../../../../src/toolkit/tool.js";
+import { asks } from "../../../asks.js";
+import { refundsOf, stillPaid } from "../../../orders/ledger.js";
+import { allowedReason, checkPayingBack } from "../../../orders/policy.js";
+import type { Counter } from "../port.js";
+import { moneyOf, orderAction, statusChange } from "./order-action.js";
+
+export function cancelOrder({ shop, policy }: Counter): Tool {
+  return orderAction(shop, {
+    ...asks.cancelOrder(policy),
+    description:
+      'Use when a customer no longer wants a whole order whose status is "pending". Posts an approval card. ' +
+      "What is still paid goes back to each method.",
+    plan(args, purchase) {
+      const { order } = purchase;
+      const paid = stillPaid(order);
+      const refusal = order.bars.cancel ?? checkPayingBack(order, paid, policy);
+      if (refusal) return refusal;
+      const reason = allowedReason(args.reason, policy);
+      if (reason instanceof Refusal) return reason;
+      const payments = refundsOf(order, paid);
+      return {
+        title: `Cancel order ${order.id}`,
+        money: moneyOf(purchase, payments, "now"),
+        changes: [statusChange(purchase, "cancelled")],
+        details: [{ label: "Reason", value: reason }],
+        effect: { kind: "cancel", reason, payments },
+      };
+    },
+  });
+}

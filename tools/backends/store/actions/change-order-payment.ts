@@ -1,0 +1,43 @@
+import { z } from "zod";
+import { refuse, type Tool } from "../../../../src/toolkit/tool.js";
+import { orderId } from "../../../lookup.js";
+import { priceOf, stillPaid } from "../../../orders/ledger.js";
+import { checkStatus } from "../../../orders/policy.js";
+import { describeMethod, orderNamed } from "../../../wording.js";
+import type { Counter } from "../port.js";
+import { checkMethod, PENDING } from "../rules.js";
+import { methodId, orderAction, settling } from "./order-action.js";
+
+export const changeOrderPayment = ({ shop }: Counter): Tool =>
+  orderAction(shop, {
+    name: "change_order_payment",
+    description:
+      "Use when a customer wants to pay for a pending order with another of their methods. Posts an approval card. " +
+      "The new method is charged and the old one refunded.",
+    parameters: z.object({ order_id: orderId, payment_method_id: methodId }),
+    progress: ({ order_id }) => `Preparing to change the payment of ${orderNamed(order_id)}`,
+    plan({ payment_method_id: method }, purchase) {
+      const { order, customer } = purchase;
+      const paid = stillPaid(order);
+      const refusal = checkStatus(order, PENDING, "have its payment changed") ?? checkMethod(purchase, method, paid);
+      if (refusal) return refusal;
+      const [payment, ...more] = order.payments.filter(({ type }) => type === "payment");
+      if (!payment || more.length > 0)
+        return refuse(`Order ${order.id} was not paid by one payment, so its method cannot be changed.`);
+      if (payment.methodId === method) return refuse(`Order ${order.id} is already paid with that method.`);
+      if (paid <= 0) return refuse(`Nothing is still paid on order ${order.id}.`);
+      const [before, after] = [describeMethod(customer, payment.methodId), describeMethod(customer, method)];
+      return {
+        title: `Change the payment of order ${order.id}`,
+        money: {
+          amount: { minor: paid, currency: order.currency },
+          direction: "between_methods",
+          timing: "now",
+          destination: `${after}, refunding ${before}`,
+        },
+        goods: { minor: priceOf(order.items), currency: order.currency },
+        changes: [{ label: "Paid with", before, after }],
+        effect: { kind: "payment", payments: [...settling(paid, method), ...settling(-paid, payment.methodId)] },
+      };
+    },
+  });

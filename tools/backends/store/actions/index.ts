@@ -1,0 +1,24 @@
+import type { Tool } from "../../../../src/toolkit/tool.js";
+import type { Counter } from "../port.js";
+import { cancelOrder } from "./cancel-order.js";
+import { changeCustomerAddress } from "./change-customer-address.js";
+import { changeOrderAddress } from "./change-order-address.js";
+import { changeOrderItems } from "./change-order-items.js";
+import { changeOrderPayment } from "./change-order-payment.js";
+import { completeReturn } from "./complete-return.js";
+import { exchangeItems } from "./exchange-items.js";
+import { refundOrder } from "./refund-order.js";
+import { returnItems } from "./return-items.js";
+
+export const storeActions = (counter: Counter): Tool[] =>
+  [
+    cancelOrder,
+    refundOrder,
+    returnItems,
+    completeReturn,
+    exchangeItems,
+    changeOrderItems,
+    changeOrderPayment,
+    changeOrderAddress,
+    changeCustomerAddress,
+  ].map((make) => make(counter));

@@ -1,0 +1,55 @@
+// What the store's actions on an order share.
+import { z } from "zod";
+import type { Plan } from "../../../../src/toolkit/plan.js";
+import { type Action, Refusal } from "../../../../src/toolkit/tool.js";
+import type { Ask } from "../../../asks.js";
+import { lookUpOrder } from "../../../lookup.js";
+import { aboutOrder, moneyIn, type OrderPlan } from "../../../orders/plans.js";
+import type { Payment } from "../../../shop.js";
+import { describeMethod } from "../../../wording.js";
+import type { Change, Purchase, Store } from "../port.js";
+import { shopAction } from "./shop-action.js";
+
+type OfOrder<Kind> = Kind extends { orderId: string } ? Omit<Kind, "orderId" | "customerId"> : never;
+type Planned = OrderPlan<OfOrder<Change>> | Refusal;
+
+export const methodId = z.string().describe("The id of one of the customer's payment methods");
+
+/** Finds the order and its customer, and adds to the plan what follows from them. */
+export function orderAction<Args extends { order_id: string }>(
+  shop: Store,
+  definition: Ask<Args> & { plan(args: Args, purchase: Purchase): Planned | Promise<Planned> },
+): Action<Args, Change> {
+  return shopAction(shop, {
+    ...definition,
+    async plan(args, context) {
+      const order = await lookUpOrder(shop, args.order_id, context);
+      if (order instanceof Refusal) return order;
+      const plan = await definition.plan(args, { order, customer: order.customer });
+      if (plan instanceof Refusal) return plan;
+      const effect = { ...plan.effect, orderId: order.id, customerId: order.customer.id };
+      return { ...plan, ...aboutOrder(order), effect };
+    },
+  });
+}
+
+/** The payment that settles a difference: a charge if it is positive, a refund if negative, and none if zero. */
+export function settling(difference: number, methodId: string): Payment[] {
+  return difference === 0
+    ? []
+    : [{ type: difference > 0 ? "payment" : "refund", amount: Math.abs(difference), methodId }];
+}
+
+export function moneyOf(
+  { order, customer }: Purchase,
+  payments: readonly Payment[],
+  timing: NonNullable<Plan["money"]>["timing"],
+): Plan["money"] {
+  return moneyIn(order, payments, timing, (id) => describeMethod(customer, id));
+}
+
+export const statusChange = ({ order }: Purchase, after: string): NonNullable<Plan["changes"]>[number] => ({
+  label: "Status",
+  before: order.status,
+  after,
+});

@@ -1,0 +1,18 @@
+import type { Plan } from "../../../../src/toolkit/plan.js";
+import { type Action, defineAction, type Refusal, type ToolContext } from "../../../../src/toolkit/tool.js";
+import type { Ask } from "../../../asks.js";
+import { type Change, changeSchema, type Store } from "../port.js";
+
+/** An action whose effect is one change in the store. */
+export function shopAction<Args>(
+  shop: Store,
+  definition: Ask<Args> & { plan(args: Args, context: ToolContext): Promise<Plan<Change> | Refusal> },
+): Action<Args, Change> {
+  return defineAction({
+    ...definition,
+    effect: changeSchema,
+    idempotent: true,
+    execute: ({ effect }, key) => shop.apply(effect, key),
+    check: (_plan, key) => shop.applied(key),
+  });
+}

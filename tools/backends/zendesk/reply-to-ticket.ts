@@ -1,0 +1,59 @@
+import { z } from "zod";
+import { defineAction, type Execution, Refusal, refuse, type Tool } from "../../../src/toolkit/tool.js";
+import type { Connect } from "./client.js";
+import { addComment, commentsOn, describeUser, inert, ticketToWriteOn } from "./tickets.js";
+
+const replied = (ticketId: number): Execution => ({ status: "done", summary: `The reply is on ticket ${ticketId}.` });
+
+/** Zendesk reflows a comment, and may add a signature. */
+const lettersOf = (text: string): string => text.replace(/[^\p{L}\p{N}]/gu, "");
+
+export const replyToTicket = (connect: Connect): Tool =>
+  defineAction({
+    name: "reply_to_ticket",
+    description:
+      "Use when staff want to answer the customer on a ticket. Posts an approval card with the whole reply, " +
+      "which Zendesk then sends to the ticket's requester.",
+    parameters: z.object({
+      ticket_id: z.string(),
+      body: z.string().describe("The whole reply in plain text, with no placeholders"),
+    }),
+    // A new reader, or a new public comment that the approver has not seen, makes the card stale.
+    effect: z.object({ ticketId: z.number(), body: z.string(), readers: z.array(z.number()), after: z.number() }),
+    withoutValue: "requester",
+    progress: ({ ticket_id }) => `Preparing a reply on ticket ${ticket_id}`,
+    async plan(args, { signal }) {
+      const body = inert(args.body);
+      if (!body) return refuse("A reply needs some text.");
+      const api = connect(signal);
+      const ticket = await ticketToWriteOn(api, args.ticket_id);
+      if (ticket instanceof Refusal) return ticket;
+      const readers = [...new Set([ticket.requester_id ?? 0, ...ticket.email_cc_ids])];
+      const [comments, names] = await Promise.all([
+        commentsOn(api, ticket.id),
+        Promise.all(readers.map((id) => describeUser(api, id))),
+      ]);
+      return {
+        title: `Reply in public on ticket ${ticket.id}`,
+        subject: { kind: "ticket", id: String(ticket.id) },
+        details: [
+          { label: "Ticket", value: ticket.subject },
+          { label: "To", value: names.join(", ") },
+          { label: "Message", value: body, multiline: true },
+        ],
+        effect: { ticketId: ticket.id, body, readers, after: comments.findLast((comment) => comment.public)?.id ?? 0 },
+      };
+    },
+    async execute({ effect: { ticketId, body } }, _key, { signal }) {
+      await addComment(connect(signal), ticketId, { body, public: true });
+      return replied(ticketId);
+    },
+    async check({ effect: { ticketId, body, after } }, _key, { signal }) {
+      const since = (await commentsOn(connect(signal), ticketId)).filter(
+        (comment) => comment.public && comment.id > after,
+      );
+      const isOurs = (text: string): boolean =>
+        lettersOf(body) ? lettersOf(text).startsWith(lettersOf(body)) : text.startsWith(body);
+      return since.some((comment) => isOurs(comment.body)) ? replied(ticketId) : undefined;
+    },
+  });
