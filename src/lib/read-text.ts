@@ -18,7 +18,8 @@ const CAUSES: Record<string, string> = {
   EACCES: "permission was denied. Let this user read it.",
 };
 
-function encodingOf(bytes: Buffer): string {
+/** Whatever is not Unicode is called Windows-1252. */
+export function encodingOf(bytes: Buffer): string {
   const start = bytes.subarray(0, 4).toString("hex");
   const marked = MARKS.find(([hex]) => start.startsWith(hex));
   if (marked) return marked[1];
@@ -28,7 +29,7 @@ function encodingOf(bytes: Buffer): string {
 }
 
 /** Western text has few accented letters in a row, and none that happen to be UTF-8. Other code pages cannot be told apart. */
-function firstLineInDoubt(bytes: Buffer): number | undefined {
+export function firstLineInDoubt(bytes: Buffer): number | undefined {
   const lines = bytes.toString("latin1").split("\n");
   const isMixed = lines.some((line) => /[\xc2-\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}/.test(line));
   const index = lines.findIndex((line) =>
@@ -37,18 +38,33 @@ function firstLineInDoubt(bytes: Buffer): number | undefined {
   return index < 0 ? undefined : index + 1;
 }
 
+export function cannotRead(path: string, error: unknown): UserError {
+  return new UserError(`Cannot read ${path}: ${CAUSES[codeOf(error) ?? ""] ?? rootCause(error).message}`);
+}
+
+export function readBytes(path: string): Buffer {
+  try {
+    if (statSync(path).size > LARGEST_MB * 2 ** 20) throw new Error(`it is larger than the limit of ${LARGEST_MB} MB.`);
+    return readFileSync(path);
+  } catch (error) {
+    throw cannotRead(path, error);
+  }
+}
+
+export function decode(bytes: Buffer, encoding: string): string {
+  return iconv
+    .decode(bytes, encoding)
+    .replace(/^\ufeff+/, "")
+    .replace(/\r+\n?/g, (ends) => (ends.endsWith("\n") ? "\n" : "\n".repeat(ends.length)))
+    .replace(/\cZ\s*$/, "");
+}
+
 /**
  * Reads a file as people save it: with or without a byte-order mark, in UTF-8, UTF-16 or Windows-1252, with any line
  * endings. Nothing in a file names its code page, so that guess is reported through `warn`.
  */
 export function readText(path: string, warn: (message: string) => void): string {
-  let bytes: Buffer;
-  try {
-    if (statSync(path).size > LARGEST_MB * 2 ** 20) throw new Error(`it is larger than the limit of ${LARGEST_MB} MB.`);
-    bytes = readFileSync(path);
-  } catch (error) {
-    throw new UserError(`Cannot read ${path}: ${CAUSES[codeOf(error) ?? ""] ?? rootCause(error).message}`);
-  }
+  const bytes = readBytes(path);
   const encoding = encodingOf(bytes);
   if (encoding === "windows-1252") {
     const line = firstLineInDoubt(bytes);
@@ -58,9 +74,5 @@ export function readText(path: string, warn: (message: string) => void): string 
       );
     warn(`${path} is not UTF-8, and was read as Windows-1252. If its letters come out wrong, save it as UTF-8.`);
   }
-  return iconv
-    .decode(bytes, encoding)
-    .replace(/^\ufeff+/, "")
-    .replace(/\r+\n|\r/g, "\n")
-    .replace(/\cZ\s*$/, "");
+  return decode(bytes, encoding);
 }
