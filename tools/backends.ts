@@ -1,4 +1,4 @@
-import type { Article } from "../src/knowledge/articles.js";
+import type { Article } from "../src/knowledge/section.js";
 import type { Execution, Tool } from "../src/toolkit/tool.js";
 import type { Policy } from "./orders/policy.js";
 import type { Shop } from "./shop.js";

@@ -4,6 +4,7 @@ import { ACTION_NAMES } from "../../tools/action-names.js";
 import { storeHelpdesk } from "../../tools/backends/store/helpdesk.js";
 import { openStore } from "../../tools/backends/store/index.js";
 import { storeMailer } from "../../tools/backends/store/mailer.js";
+import { sampleArticles } from "../../tools/backends/store/sample-articles.js";
 import type { Backends } from "../../tools/backends.js";
 import { createTools } from "../../tools/index.js";
 import { loadModules } from "../../tools/modules.js";
@@ -13,9 +14,10 @@ import type { Config } from "../config/schema.js";
 import type { Settings } from "../config/settings.js";
 import { explainStrayRule } from "../config/unknown-key.js";
 import type { Db } from "../db/database.js";
-import { searchArticles } from "../knowledge/articles.js";
+import { createSearch } from "../knowledge/search.js";
 import { UserError } from "../lib/errors.js";
 import type { Logger } from "../lib/log.js";
+import { createEmbedder, type OnUsage } from "../model/embeddings.js";
 import type { Tool } from "../toolkit/tool.js";
 
 export interface Toolset {
@@ -39,7 +41,7 @@ async function openShop({ env, config: { backends, policy, tools } }: Settings, 
   }
 }
 
-async function openBackends(settings: Settings, db: Db): Promise<Backends> {
+async function openBackends(settings: Settings, db: Db, log: Logger, onUsage?: OnUsage): Promise<Backends> {
   const { env, config } = settings;
   const { commerce, tickets, email } = config.backends;
   const { timeout } = config.tools;
@@ -52,7 +54,12 @@ async function openBackends(settings: Settings, db: Db): Promise<Backends> {
         ? (await import("../../tools/backends/zendesk/index.js")).openZendesk(env, timeout)
         : storeHelpdesk(db, { samples }),
     mailer: email === "smtp" ? (await import("../../tools/backends/smtp.js")).openSmtp(env, timeout) : storeMailer(db),
-    searchKnowledge: (question) => searchArticles(db, question, { samples }),
+    searchKnowledge: createSearch({
+      db,
+      log,
+      embedder: createEmbedder(settings, log, onUsage),
+      samples: samples ? sampleArticles(config.policy) : [],
+    }),
     policy: config.policy,
     timeout,
   };
@@ -81,9 +88,13 @@ export async function openToolset(
   db: Db,
   log: Logger,
   adapt = (tools: Tool[]): Tool[] => tools,
+  onEmbeddingUsage?: OnUsage,
 ): Promise<Toolset> {
   const { config } = settings;
-  const local = adapt([...createTools(await openBackends(settings, db)), ...(await loadModules(settings))]);
+  const local = adapt([
+    ...createTools(await openBackends(settings, db, log, onEmbeddingUsage)),
+    ...(await loadModules(settings)),
+  ]);
   checkNames(local, config);
 
   const tools = new Map<string, Tool>();

@@ -41,6 +41,30 @@ store
   .description("print the store as a JSON snapshot")
   .action(async () => (await import("./store.js")).printStore());
 
+const knowledge = program.command("knowledge").description("manage the documents that the bot answers from");
+knowledge
+  .command("add")
+  .description("add files and folders, or bring them up to date")
+  .argument("<path...>", "Markdown, text, HTML, PDF, DOCX, CSV or XLSX files, or folders of them")
+  .option("--encoding <name>", "the code page of text files that are not Unicode, such as windows-1250")
+  .action(async (paths, options) => (await import("./knowledge.js")).addKnowledge(paths, options));
+knowledge
+  .command("list")
+  .description("list the documents")
+  .option("--json", "as a JSON array")
+  .action(async (options) => (await import("./knowledge.js")).listKnowledge(options));
+knowledge
+  .command("remove")
+  .description("take documents out, leaving their files as they are")
+  .argument("<name...>", "a file or folder, by its path or as list shows it")
+  .action(async (names) => (await import("./knowledge.js")).removeKnowledge(names));
+knowledge
+  .command("search")
+  .description("show what the bot would find")
+  .argument("<query...>", "a question or a few words")
+  .option("--json", "as a JSON array")
+  .action(async (words, options) => (await import("./knowledge.js")).searchKnowledge(words, options));
+
 const audit = program
   .command("audit")
   .description("print the audit trail")

@@ -89,6 +89,11 @@ export const configSchema = section({
     concurrency: count(1, 100_000).default(200),
     drain: duration(1).prefault("10s"),
   }).prefault({}),
+  knowledge: section({
+    embeddings: z
+      .preprocess((name) => (/^(off|false|no|none)$/i.test(String(name)) ? "off" : name), text)
+      .default("text-embedding-3-small"),
+  }).prefault({}),
 });
 
 /** Lengths of time are in milliseconds, and amounts in whole currency units. */

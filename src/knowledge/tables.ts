@@ -1,18 +1,58 @@
-import { sql } from "drizzle-orm";
-import { boolean, customType, index, pgTable, text } from "drizzle-orm/pg-core";
+import { bigint, boolean, index, integer, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
+import { instant } from "../db/database.js";
 
-const tsvector = customType<{ data: string }>({ dataType: () => "tsvector" });
+export const documents = pgTable("knowledge_documents", {
+  /** Absolute, on the machine where it was added. */
+  path: text().primaryKey(),
+  /** What answers call it. */
+  source: text().notNull(),
+  fingerprint: text().notNull(),
+  addedAt: instant().notNull().defaultNow(),
+});
 
-export const articles = pgTable(
-  "articles",
+export const sections = pgTable(
+  "knowledge_sections",
   {
-    id: text().primaryKey(),
+    id: integer().primaryKey().generatedAlwaysAsIdentity(),
+    path: text()
+      .notNull()
+      .references(() => documents.path, { onDelete: "cascade" }),
     title: text().notNull(),
     body: text().notNull(),
-    sample: boolean().notNull(),
-    words: tsvector().generatedAlwaysAs(
-      sql`setweight(to_tsvector('english', title), 'A') || setweight(to_tsvector('english', body), 'C')`,
-    ),
+    language: text().notNull(),
+    /** Of the title and the body. */
+    digest: text().notNull(),
   },
-  (table) => [index("articles_words").using("gin", table.words)],
+  (table) => [index("knowledge_sections_path").on(table.path)],
 );
+
+/** Apart from the text, so that a search for a common word reads few pages. */
+export const sectionTerms = pgTable(
+  "knowledge_terms",
+  {
+    section: integer()
+      .primaryKey()
+      .references(() => sections.id, { onDelete: "cascade" }),
+    terms: text().array().notNull(),
+  },
+  (table) => [index("knowledge_terms_index").using("gin", table.terms)],
+);
+
+/** By digest, so that a section keeps its vector when another part of its document changes. */
+export const vectors = pgTable(
+  "knowledge_vectors",
+  {
+    model: text().notNull(),
+    digest: text().notNull(),
+    /** A signed byte for each dimension, in base64. */
+    vector: text().notNull(),
+  },
+  (table) => [primaryKey({ columns: [table.model, table.digest] })],
+);
+
+/** One row, there from the first real document on. It outlasts the documents, so the sample articles stay retired. */
+export const state = pgTable("knowledge_state", {
+  singleton: boolean().primaryKey().default(true),
+  /** Goes up with every change, which tells a running bot to read its catalogue again. */
+  revision: bigint({ mode: "number" }).notNull(),
+});

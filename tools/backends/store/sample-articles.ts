@@ -1,6 +1,6 @@
 // Sample data: the made-up shop's policy articles. They are written from the configured policy, so they never contradict it.
 import { thresholdIn } from "../../../src/config/values.js";
-import type { Article } from "../../../src/knowledge/articles.js";
+import type { Article } from "../../../src/knowledge/section.js";
 import type { Backends } from "../../backends.js";
 import { windowInDays } from "../../orders/policy.js";
 
@@ -22,5 +22,5 @@ export function sampleArticles(policy: Backends["policy"]): Article[] {
     Warranty:
       "Electrical goods have a warranty of two years. A claim after the return window needs a ticket for the repair team.",
   };
-  return Object.entries(articles).map(([title, body], i) => ({ id: `sample-${i + 1}`, title, body, sample: true }));
+  return Object.entries(articles).map(([title, body]) => ({ title, body, source: "sample articles", sample: true }));
 }

@@ -1,0 +1,125 @@
+import iconv from "iconv-lite";
+import { sampleArticles } from "../../tools/backends/store/sample-articles.js";
+import type { Settings } from "../config/settings.js";
+import type { Db } from "../db/database.js";
+import { addFiles, type Tally } from "../knowledge/add.js";
+import { embedMissing } from "../knowledge/embed.js";
+import { findFiles } from "../knowledge/files.js";
+import { type Held, listDocuments, revisionOf } from "../knowledge/reads.js";
+import { removeNamed } from "../knowledge/remove.js";
+import { createSearch } from "../knowledge/search.js";
+import type { Article } from "../knowledge/section.js";
+import type { Embedder } from "../knowledge/vectors.js";
+import { UserError } from "../lib/errors.js";
+import { progressBar } from "../lib/progress.js";
+import { escapeControls, oneLine, plural, printable, shorten } from "../lib/text.js";
+import { createEmbedder, type OnUsage } from "../model/embeddings.js";
+import { loadContext, print, warn, withDatabase } from "./context.js";
+
+const HOW_TO_ADD = "Add your own with: countersign knowledge add PATH";
+
+/** What records the cost of these commands' embeddings. */
+const usageOn = (_db: Db): OnUsage | undefined => undefined;
+
+const samplesFor = ({ config }: Settings): Article[] =>
+  config.backends.commerce === "store" ? sampleArticles(config.policy) : [];
+
+const printJson = (value: unknown): Promise<boolean> => print(`${escapeControls(JSON.stringify(value, null, 2))}\n`);
+
+function summary({ added, updated, unchanged, removed }: Tally): string {
+  const rest = Object.entries({ updated, removed, unchanged }).filter(([, count]) => count > 0);
+  const parts = rest.map(([word, count]) => `, ${count.toLocaleString("en")} ${word}`);
+  return `${plural(added, "document")} added${parts.join("")}.\n`;
+}
+
+/** Gives what went wrong, if anything did. */
+async function embed(db: Db, embedder: Embedder): Promise<string[]> {
+  try {
+    const count = await embedMissing(db, embedder, (total) => progressBar("Embedding", total));
+    if (count > 0) await print(`${plural(count, "section")} embedded with ${oneLine(embedder.model)}.\n`);
+    return [];
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    return [`${error.message} The documents are in, and are found by their words. Add them again to embed the rest.`];
+  }
+}
+
+export async function addKnowledge(paths: string[], { encoding }: { encoding?: string }): Promise<void> {
+  if (encoding !== undefined && !iconv.encodingExists(String(encoding)))
+    throw new UserError(`--encoding "${encoding}" is not known. Write it like windows-1250 or shift_jis.`);
+  const context = loadContext();
+  const found = findFiles(paths);
+  const { files, folders, passedOver } = found;
+  if (files.length + folders.length === 0) throw new UserError(found.faults.join("\n"));
+  if (passedOver.length > 0)
+    warn(
+      `Passed over ${plural(passedOver.length, "file")} of other kinds: ${shorten(oneLine(passedOver.join(", ")), 200)}`,
+    );
+
+  const faults = await withDatabase(context, "mend", async (db) => {
+    const hadSamples = samplesFor(context.settings).length > 0 && (await revisionOf(db)) === undefined;
+    const progress = progressBar("Adding", files.length);
+    const tally = await addFiles(db, found, { progress, encoding }).finally(progress.done);
+    if (Object.values(tally).every((count) => count === 0))
+      return [`There are no documents in ${paths.join(", ")}. Markdown, text, HTML, PDF, DOCX, CSV and XLSX are read.`];
+    await print(summary(tally));
+    if (hadSamples && tally.added > 0) await print("The sample articles are retired.\n");
+    const embedder = createEmbedder(context.settings, context.log, usageOn(db));
+    const unembedded = embedder ? await embed(db, embedder) : [];
+    return tally.leftOut > 0 ? [...unembedded, `Left out ${plural(tally.leftOut, "file")}, named above.`] : unembedded;
+  });
+  if (faults.length > 0) throw new UserError(faults.join("\n"));
+}
+
+function listing(held: readonly Held[]): string {
+  const width = held.reduce((widest, { source }) => Math.min(60, Math.max(widest, source.length)), 0);
+  const lines = held.map(({ source, sections, addedAt, path }) =>
+    [
+      source.padEnd(width),
+      plural(sections, "section").padStart(12),
+      addedAt.toISOString().slice(0, 10),
+      oneLine(path),
+    ].join("  "),
+  );
+  const total = held.reduce((sum, { sections }) => sum + sections, 0);
+  return printable(`${lines.join("\n")}\n\n${plural(held.length, "document")}, ${plural(total, "section")}.\n`);
+}
+
+export async function listKnowledge({ json }: { json?: boolean }): Promise<void> {
+  const context = loadContext();
+  const [held, revision] = await withDatabase(
+    context,
+    "read",
+    async (db) => [await listDocuments(db), await revisionOf(db)] as const,
+  );
+  const samples = revision === undefined ? samplesFor(context.settings) : [];
+  const meanwhile = samples.length > 0 ? `, so ${plural(samples.length, "sample article")} stand in` : "";
+  if (json)
+    await printJson(held.map(({ source, path, sections, addedAt }) => ({ source, path, sections, added_at: addedAt })));
+  else await print(held.length > 0 ? listing(held) : `There are no documents${meanwhile}. ${HOW_TO_ADD}\n`);
+}
+
+export async function removeKnowledge(names: string[]): Promise<void> {
+  const removed = await withDatabase(loadContext(), "mend", (db) => removeNamed(db, names));
+  const sources = shorten(removed.map(({ source }) => source).join(", "), 200);
+  await print(printable(`Removed ${plural(removed.length, "document")}: ${sources}\n`));
+}
+
+export async function searchKnowledge(words: string[], { json }: { json?: boolean }): Promise<void> {
+  const question = words.join(" ");
+  if (!question.trim()) throw new UserError("The query is empty. Give a question or a few words.");
+  const context = loadContext();
+  const { settings, log } = context;
+  const found = await withDatabase(context, "read", (db) => {
+    const embedder = createEmbedder(settings, log, usageOn(db));
+    return createSearch({ db, log, embedder, samples: samplesFor(settings) })(question);
+  });
+  const shown = found.map(
+    ({ title, source, body }, i) => `${i + 1}. ${title} (${source})\n${body.replace(/^(?=.)/gm, "   ")}\n`,
+  );
+  if (json) await printJson(found.map(({ title, source, body }) => ({ title, source, text: body })));
+  else
+    await print(
+      printable(shown.join("\n") || "Nothing matches. Try other words, or see countersign knowledge list.\n"),
+    );
+}

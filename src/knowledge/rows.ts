@@ -1,0 +1,30 @@
+import type { Table } from "../documents/content.js";
+import { oneLine, shorten } from "../lib/text.js";
+import type { Section } from "./section.js";
+
+const NAMES_A_ROW = /^(title|question|subject|heading|topic|name|titel|frage|titre|título|titulo|pregunta)$/i;
+
+const filled = (cells: readonly string[]): number => cells.filter(Boolean).length;
+
+/** A title, a date or a note above the header fills fewer cells than the rows below do. */
+function headerIndex(rows: readonly string[][]): number {
+  const start = rows.slice(0, 20);
+  const widest = Math.max(...start.map(filled));
+  return Math.max(
+    0,
+    start.findIndex((cells) => filled(cells) > widest / 2 && !/^#\s|:$/.test(cells[0] ?? "")),
+  );
+}
+
+/** Each row is a section, with its values named by the header so that it can be read alone. */
+export function rowSections({ rows: all }: Table): Section[] {
+  const rows = all.filter(filled);
+  const at = headerIndex(rows);
+  const hasHeader = at < rows.length - 1;
+  const header = hasHeader ? (rows[at] ?? []).map((name) => shorten(oneLine(name), 200)) : [];
+  const naming = header.findIndex((name) => NAMES_A_ROW.test(name));
+  return rows.slice(hasHeader ? at + 1 : 0).map((cells) => ({
+    title: shorten(cells[naming] || cells.find((cell) => /\p{L}/u.test(cell)) || cells.find(Boolean) || "", 120),
+    body: cells.flatMap((cell, i) => (cell ? [header[i] ? `${header[i]}: ${cell}` : cell] : [])).join("\n"),
+  }));
+}
