@@ -1,9 +1,18 @@
+import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
+/** What waits on time-outs or starts many processes takes minutes, so it has commands of its own. */
+const SUITES = {
+  quick: ["test/!(crash)/**/!(*.slow).test.ts"],
+  slow: ["test/**/*.slow.test.ts"],
+  crash: ["test/crash/*.test.ts"],
+};
+
 export default defineConfig({
+  // The examples import the package by its name.
+  resolve: { alias: { "countersign-bot": fileURLToPath(new URL("src/index.ts", import.meta.url)) } },
   test: {
-    // The crash test takes minutes, so it has a command of its own.
-    include: [process.env.CRASH_TEST ? "test/crash/*.test.ts" : "test/!(crash)/**/*.test.ts"],
+    include: SUITES[process.env.SUITE ?? "quick"],
     globalSetup: "test/support/global-setup.ts",
     setupFiles: "test/support/setup.ts",
     testTimeout: 60_000,

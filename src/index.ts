@@ -2,6 +2,7 @@
 export { z } from "zod";
 export { formatMoney, type Money, toMoney } from "./lib/money.js";
 export type { Plan } from "./toolkit/plan.js";
+export { defineTextTool } from "./toolkit/text-tool.js";
 export {
   type Action,
   type Attempt,
@@ -10,6 +11,7 @@ export {
   defineAction,
   defineTool,
   type Execution,
+  type Grammar,
   Refusal,
   refuse,
   type Tool,

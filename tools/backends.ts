@@ -41,7 +41,7 @@ export interface Mailer {
   readonly delivery: string;
   /** It sends once for each key. */
   readonly idempotent: boolean;
-  send(email: Email, key: string): Promise<Execution>;
+  send(email: Email, key: string, signal: AbortSignal): Promise<Execution>;
   /** Where it can be asked. */
   sent?(key: string): Promise<Execution | undefined>;
 }

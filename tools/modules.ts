@@ -32,7 +32,7 @@ const toolsSchema = z.array(
         check: callable.optional(),
       }),
     ],
-    "must be made by defineTool or defineAction",
+    "must be made by defineTool, defineTextTool or defineAction",
   ),
   "must be a list, as in: export default [myTool]",
 );

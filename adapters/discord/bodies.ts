@@ -13,6 +13,7 @@ import {
   type Card,
   drawInPieces,
   joinLines,
+  type Notice,
   type Outgoing,
   type Phrase,
   piecesOf,
@@ -103,8 +104,11 @@ export function phraseBodies(phrase: Phrase): MessageBody[] {
 }
 
 /** A notice is one message, so what does not fit its content follows in an embed. */
-function noticeBody(phrase: Phrase): MessageBody {
-  const [first = {}, ...rest] = phraseBodies(phrase);
+function noticeBody({ phrase, offer }: Notice): MessageBody {
+  const [words = {}, ...rest] = phraseBodies(phrase);
+  const first = offer
+    ? { ...words, components: row({ custom_id: customId(offer.button, offer.value), label: offer.label }) }
+    : words;
   if (rest.length === 0) return first;
   return {
     ...first,
@@ -131,7 +135,7 @@ export function answerBody({ markdown, answerId }: Answer): MessageBody {
 
 export function bodyOf(message: Outgoing): MessageBody {
   if (message.kind === "card") return cardBody(message.card);
-  return message.kind === "notice" ? noticeBody(message.phrase) : answerBody(message);
+  return message.kind === "notice" ? noticeBody(message) : answerBody(message);
 }
 
 /** Progress gives way to the answer as soon as there is some. */

@@ -16,13 +16,12 @@ export interface Names {
 
 const nameOf = ({ global_name, username }: Message["author"]): string => global_name ?? username;
 
-function textOf({ content, mentions, attachments }: Body): string {
+function textOf({ content, mentions }: Body): string {
   const named = content.replace(/<@!?(\d+)>/g, (_, id: string) => {
     const user = mentions.find((mention) => mention.id === id);
     return `@${user ? nameOf(user) : id}`;
   });
-  const files = attachments.map(({ filename }) => `[Attached, and not readable by you: ${filename}]`);
-  return [named.trim(), ...files].filter(Boolean).join("\n");
+  return named.trim();
 }
 
 /** An integration puts its words in an embed. Other kinds of embed are previews of links. */
@@ -37,6 +36,18 @@ export const quoteOf = (message: Body & Pick<Message, "author">): Quote => ({
   from: nameOf(message.author),
   text: wholeTextOf(message),
 });
+
+/** Its own, and those of what it forwards or replies to. */
+export function filesIn(
+  { attachments, referenced_message: repliedTo, message_snapshots }: Message,
+  self?: string,
+): Body["attachments"] {
+  const quoted = [
+    ...(repliedTo && repliedTo.author.id !== self ? [repliedTo] : []),
+    ...(message_snapshots ?? []).map(({ message }) => message),
+  ];
+  return [...attachments, ...quoted.flatMap((body) => body.attachments)];
+}
 
 /** Anybody's message but our own. */
 export function toMessage(message: Message, channel: Channel, { userId, roleId }: Names): ChatMessage | undefined {
@@ -64,6 +75,12 @@ export function toMessage(message: Message, channel: Channel, { userId, roleId }
     quotes: [...(repliedTo && repliedTo.author.id !== userId ? [quoteOf(repliedTo)] : []), ...forwards].filter(
       ({ text }) => text,
     ),
+    attachments: filesIn(message, userId).map((file) => ({
+      name: file.filename,
+      source: [message.channel_id, id, file.id, file.url].join(" "),
+      size: file.size,
+      voice: Boolean(file.waveform) && message.attachments.includes(file),
+    })),
     to: called ? "bot" : direct ? "direct" : aside ? "another" : "thread",
     direct,
     hasCompany: isThread(channel) && id !== channel.id,

@@ -42,7 +42,17 @@ const bodySchema = z.object({
       }),
     )
     .default([]),
-  attachments: z.array(z.object({ filename: z.string() })).default([]),
+  attachments: z
+    .array(
+      z.object({
+        id: z.string(),
+        filename: z.string(),
+        url: z.string(),
+        size: z.number().optional(),
+        waveform: z.string().nullish(),
+      }),
+    )
+    .default([]),
   mentions: z.array(userSchema).default([]),
 });
 export type Body = z.infer<typeof bodySchema>;

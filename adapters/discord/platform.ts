@@ -10,6 +10,7 @@ import { bodyOf, cardBody, LONGEST_CONTENT, phraseBodies } from "./bodies.js";
 import { createMessage, editMessage, messagesAfter, nonceOf, pageOf } from "./channels.js";
 import type { Directory } from "./directory.js";
 import { createDrafts } from "./drafts.js";
+import { downloadFile, uploadFile } from "./files.js";
 import type { Identity } from "./identity.js";
 import { forDiscord } from "./markdown.js";
 import { toMessage } from "./messages.js";
@@ -39,6 +40,13 @@ export function createPlatform(rest: REST, self: Identity, directory: Directory)
     return true;
   }
 
+  async function findOurs(place: Place, since: Date, isIt: (message: Message) => boolean): Promise<string | undefined> {
+    // Posting again under the same nonce is then both safe and exact.
+    if (Date.now() - since.getTime() < NONCE_LASTS) return undefined;
+    const messages = await messagesAfter(rest, await channelOf(place), idAt(since.getTime() - CLOCK_SKEW));
+    return messages.find((each) => each.author.id === self.userId && isIt(each))?.id;
+  }
+
   async function whisper(place: Place, { person, phrase, replyTo, beforeJoining }: Whisper): Promise<void> {
     if (replyTo && (await replyPrivately(rest, self.applicationId, replyTo, phrase).catch(unlessRefused()))) return;
     const direct = directory.directChannelOf(person).then((channel) => postAll(channel, phrase));
@@ -63,11 +71,13 @@ export function createPlatform(rest: REST, self: Identity, directory: Directory)
     post: async (place, message, key) => createMessage(rest, await channelOf(place), bodyOf(message), key),
     editCard: async (place, messageId, card) => editMessage(rest, await channelOf(place), messageId, cardBody(card)),
 
-    async findPost(place, message, key, since) {
-      // Posting again under the same nonce is then both safe and exact.
-      if (Date.now() - since.getTime() < NONCE_LASTS) return undefined;
-      const messages = await messagesAfter(rest, await channelOf(place), idAt(since.getTime() - CLOCK_SKEW));
-      return messages.find((each) => each.author.id === self.userId && isThePost(each, message, key))?.id;
+    findPost: (place, message, key, since) => findOurs(place, since, (each) => isThePost(each, message, key)),
+    download: (attachment, most) => downloadFile(rest, attachment, most),
+
+    async upload(place, file, key, unsureSince) {
+      const isIt = ({ attachments }: Message): boolean => attachments.some(({ size }) => size === file.bytes.length);
+      if (!unsureSince || !(await findOurs(place, unsureSince, isIt)))
+        await uploadFile(rest, await channelOf(place), file, key);
     },
 
     async readThread({ channel: parent, thread }) {

@@ -6,6 +6,7 @@ import {
   type Card,
   drawInPieces,
   joinLines,
+  type Notice,
   type Outgoing,
   type Phrase,
   piecesOf,
@@ -90,6 +91,16 @@ export function feedbackBlocks({ answerId }: Answer): KnownBlock[] {
   ];
 }
 
+function offerBlocks({ offer }: Notice): KnownBlock[] {
+  if (!offer) return [];
+  return [
+    {
+      type: "actions",
+      elements: [{ type: "button", action_id: offer.button, value: offer.value, text: plain(offer.label) }],
+    },
+  ];
+}
+
 export function contentOf(message: Outgoing): Content {
   switch (message.kind) {
     case "card":
@@ -97,7 +108,7 @@ export function contentOf(message: Outgoing): Content {
     case "notice":
       return {
         text: drawInPieces(message.phrase, (part) => toMrkdwn([part]), LONGEST_SECTION)[0] ?? "",
-        blocks: phraseBlocks(message.phrase),
+        blocks: [...phraseBlocks(message.phrase), ...offerBlocks(message)],
       };
     case "answer":
       return {

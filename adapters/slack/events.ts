@@ -1,6 +1,6 @@
 // Slack's messages, as our events. Pure.
 import { z } from "zod";
-import { asStop, type ChatMessage, personOn, type Quote } from "../../src/chat/events.js";
+import { type Attachment, asStop, type ChatMessage, personOn, type Quote } from "../../src/chat/events.js";
 import { type Identity, SLACK } from "./identity.js";
 
 const timestamp = z.string().regex(/^\d+\.\d+$/);
@@ -15,7 +15,9 @@ export const contentSchema = z.object({
   username: text,
   bot_profile: z.object({ name: text }).nullish(),
   text,
-  files: z.array(z.object({ name: text })).nullish(),
+  files: z
+    .array(z.object({ id: text, name: text, size: z.number().nullish(), subtype: text, url_private: text }))
+    .nullish(),
   /** Shared messages, and the body of many an integration's post. Those with `from_url` alone are link previews. */
   attachments: z
     .array(
@@ -70,6 +72,14 @@ export function quotesIn({ attachments }: Content): Quote[] {
     .filter((quote) => quote.text);
 }
 
+/** A file from another organisation comes as a stub, with only its id. */
+const toAttachment = ({ id, name, size, subtype, url_private }: NonNullable<Content["files"]>[number]): Attachment => ({
+  name: name ?? "file",
+  source: url_private ?? id ?? "",
+  size: size ?? undefined,
+  voice: subtype === "slack_audio",
+});
+
 export const botNameOf = ({ bot_id, bot_profile, username }: Content): string | undefined =>
   bot_id ? (bot_profile?.name ?? username ?? "another bot") : undefined;
 
@@ -84,14 +94,14 @@ export function toMessage(payload: unknown, self: Identity): ChatMessage | undef
   const withoutMention = written.replace(new RegExp(`<@${self.user_id}(\\|[^>]*)?>`, "g"), "");
   const direct = event.channel_type === "im" || isDirect(event.channel);
   const aside = /^\s*<(@|!subteam\^)/.test(written);
-  const files = (event.files ?? []).map(({ name }) => `[Attached, and not readable by you: ${name ?? "a file"}]`);
   return {
     id: event.ts,
     place: { platform: SLACK, channel: event.channel, thread: event.thread_ts ?? event.ts },
     author: personOn(SLACK, author),
     name: botNameOf(event),
     fromBot: Boolean(event.bot_id) || author === "USLACKBOT",
-    text: [decode(withoutMention), ...files].filter(Boolean).join("\n"),
+    text: decode(withoutMention),
+    attachments: event.files?.map(toAttachment),
     quotes: quotesIn(event),
     to: withoutMention !== written ? "bot" : direct ? "direct" : aside ? "another" : "thread",
     direct,

@@ -22,6 +22,8 @@ const SCOPES = [
   "channels:read",
   "chat:write",
   "commands",
+  "files:read",
+  "files:write",
   "groups:history",
   "groups:read",
   "im:history",
@@ -37,7 +39,7 @@ const SUGGESTIONS = [
 ];
 
 export function slackManifest({ command, requestUrl, agent }: Options): object {
-  const usage = SUBCOMMANDS.slice(0, 5).map(({ name, argument }) => (argument ? `${name} [${argument.name}]` : name));
+  const usage = SUBCOMMANDS.slice(0, 7).map(({ name, argument }) => (argument ? `${name} [${argument.name}]` : name));
   return {
     display_information: { name: "Countersign", description: DESCRIPTION },
     features: {

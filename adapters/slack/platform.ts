@@ -8,15 +8,15 @@ import { MINUTE, SECOND } from "../../src/lib/time.js";
 import { cardContent, contentOf } from "./blocks.js";
 import { createDrafts } from "./drafts.js";
 import { isDirect, toMessage } from "./events.js";
+import { downloadFile, uploadFile } from "./files.js";
 import { type Identity, SLACK } from "./identity.js";
 import { disarmMarkdown } from "./text.js";
-import { isOurs, keyOf, markOf, messagesAt, NO_UNFURLING, tsOf, withContent } from "./threads.js";
+import { CLOCK_SKEW, isOurs, keyOf, markOf, messagesAt, NO_UNFURLING, tsOf, withContent } from "./threads.js";
 import { homeView } from "./views.js";
 import { call, failedWith } from "./web.js";
 
 /** A message holds 12,000 characters of Markdown, but Slack counts a stream's tasks too, and measures again after rendering. */
 const LONGEST_ANSWER = 11_000;
-const CLOCK_SKEW = 5 * MINUTE;
 
 /** Answers a command where it was typed, even in a channel that the bot is not in. Gives false if that is not possible. */
 async function respond(responseUrl: string, apiUrl: string, body: object): Promise<boolean> {
@@ -83,6 +83,9 @@ export function createPlatform(web: WebClient, self: Identity, identify: ChatPla
       const replies = await messagesAt(web, await resolve(place), since.getTime() - CLOCK_SKEW);
       return replies.find((reply) => isOurs(reply, self) && keyOf(reply) === key)?.ts;
     },
+
+    upload: (place, file, _key, unsureSince) => uploadFile(web, self, place, file, unsureSince),
+    download: (attachment, most) => downloadFile(web, attachment, most),
 
     async editCard(place, ts, card) {
       await call(web.chat.update({ channel: (await resolve(place)).channel, ts, ...cardContent(card) }));

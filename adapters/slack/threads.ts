@@ -1,13 +1,16 @@
 // Reading threads back, and writing our mark on what we post there.
+
 import type { ConversationsRepliesResponse, MessageMetadata, WebClient } from "@slack/web-api";
 import type { Place } from "../../src/chat/events.js";
 import type { Outgoing } from "../../src/chat/outgoing.js";
+import { MINUTE } from "../../src/lib/time.js";
 import { contentOf, unformatted } from "./blocks.js";
 import type { Identity } from "./identity.js";
 import { call, failedWith } from "./web.js";
 
 export type Reply = NonNullable<ConversationsRepliesResponse["messages"]>[number];
 
+export const CLOCK_SKEW = 5 * MINUTE;
 const POST_EVENT = "countersign_post";
 
 /** Every finished message of ours carries its outbox key, and no draft does. */

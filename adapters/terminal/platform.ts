@@ -6,6 +6,7 @@ import type { ChatPlatform } from "../../src/chat/platform.js";
 import { oneLine } from "../../src/lib/text.js";
 import { drawCard, drawPhrase } from "./draw-card.js";
 import { drawMarkdown } from "./draw-markdown.js";
+import { readAttachment, saveFile } from "./files.js";
 import { TERMINAL } from "./people.js";
 import type { Screen } from "./screen.js";
 import { wrap } from "./style.js";
@@ -48,7 +49,8 @@ function draftsOn(screen: Screen): Drafts {
   };
 }
 
-export function createPlatform(screen: Screen): ChatPlatform {
+/** Files that the model makes are saved under `folder`. */
+export function createPlatform(screen: Screen, folder: string): ChatPlatform {
   return {
     name: TERMINAL,
     drafts: draftsOn(screen),
@@ -59,6 +61,9 @@ export function createPlatform(screen: Screen): ChatPlatform {
     },
     // What an earlier process printed is not on this screen, so it is printed again.
     findPost: async () => undefined,
+    upload: async (_place, file, key) =>
+      show(screen, { kind: "notice", phrase: [`Saved ${await saveFile(folder, file, key)}`] }),
+    download: readAttachment,
     editCard: async (_place, _messageId, card) => show(screen, { kind: "card", card }),
     whisper: async (_place, { phrase }) => show(screen, { kind: "notice", phrase }),
     identify: async (person) => ({ id: person, name: idIn(person), standing: "member", groups: [] }),

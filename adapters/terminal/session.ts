@@ -1,10 +1,12 @@
 // One person at a keyboard, or a script on a pipe. Each line is finished before the next is read.
+
 import { randomUUID } from "node:crypto";
 import { createInterface } from "node:readline";
-import { type Choice, type Intake, type Place, personOn } from "../../src/chat/events.js";
+import { type Attachment, type Choice, type Intake, type Place, personOn, type Route } from "../../src/chat/events.js";
 import type { Card } from "../../src/chat/outgoing.js";
 import { oneLine } from "../../src/lib/text.js";
 import { drawCard } from "./draw-card.js";
+import { attachmentAt } from "./files.js";
 import { ROLES, type Role, TERMINAL } from "./people.js";
 import type { Screen } from "./screen.js";
 import { wrap } from "./style.js";
@@ -39,6 +41,7 @@ const CHOICE_OF = new Map<string, Choice>([
 export class Session {
   readonly #desk: Desk;
   readonly #screen: Screen;
+  readonly #attached: Attachment[] = [];
   #role: Role = "you";
   #thread = randomUUID();
   #lastHint = "";
@@ -155,25 +158,35 @@ export class Session {
       );
   }
 
+  async #send(text: string, route?: Route): Promise<void> {
+    const { channel, intake, openCards } = this.#desk;
+    const place = { platform: TERMINAL, channel, thread: this.#thread };
+    const before = (await openCards()).at(-1)?.card.approvalId;
+    const said = { author: this.#person, text, attachments: this.#attached.splice(0), route };
+    await this.#submit(intake.message({ ...said, id: randomUUID(), place, sentAt: new Date(), to: "direct" }));
+    this.#cardIsTopic = (await openCards()).at(-1)?.card.approvalId !== before;
+  }
+
+  #attach(path: string): void {
+    const attachment = path ? attachmentAt(path) : undefined;
+    if (attachment) this.#attached.push(attachment);
+    this.#say(
+      attachment
+        ? `${attachment.name} will go with your next message.`
+        : path
+          ? `There is no file ${path}.`
+          : "Say which file: /attach PATH.",
+    );
+  }
+
   async #handle(line: string): Promise<void> {
-    const { channel, intake, rolePlay } = this.#desk;
-    if (!line.startsWith("/")) {
-      const place = { platform: TERMINAL, channel, thread: this.#thread };
-      const before = (await this.#desk.openCards()).at(-1)?.card.approvalId;
-      await this.#submit(
-        intake.message({
-          id: randomUUID(),
-          place,
-          author: this.#person,
-          text: line,
-          sentAt: new Date(),
-          to: "direct",
-        }),
-      );
-      this.#cardIsTopic = (await this.#desk.openCards()).at(-1)?.card.approvalId !== before;
-      return;
-    }
+    const { rolePlay } = this.#desk;
+    if (!line.startsWith("/")) return this.#send(line);
     const [command = "", argument] = line.toLowerCase().split(" ");
+    const rest = line.slice(command.length).trim();
+    if (command === "/attach") return this.#attach(rest);
+    if (command === "/research")
+      return rest ? this.#send(rest, "research") : this.#say("Say what to research: /research QUESTION.");
     const choice = CHOICE_OF.get(command);
     if (choice) return this.#press(choice, argument);
     if (command === "/as" && rolePlay) return this.#playAs(argument);

@@ -31,7 +31,11 @@ export function greeting(
     ...(rolePlay ? [] : ["Real systems are connected, so you can confirm only what needs no approver."]),
   ];
   const order = printable(exampleOrder);
-  const examples = [`show order ${order}`, `refund 20 on ${order}, it arrived damaged`, "what is the return policy?"];
+  const examples = [
+    `show order ${order}`,
+    `refund 20 on ${order}, it arrived damaged`,
+    shop === "store" ? "what is the return policy?" : `can ${order} be refunded?`,
+  ];
   return [
     ...wrap(`${colours.bold("Countersign")} proposes, a person approves, and it happens once.`, width),
     ...wrap(colours.dim(about.join(" ")), width),
@@ -49,6 +53,8 @@ export function help({ rolePlay }: Setting, { colours }: Style): string[] {
     ["/deny [ID]", "Press Deny. On your own request, this withdraws it"],
     ["/happened, /didnt", "Answer a card whose result is unknown"],
     ...(rolePlay ? [["/as you|lead|manager", "Play the requester, or one of two approvers"]] : []),
+    ["/attach PATH", "Send a picture, PDF, text, spreadsheet or recording with your next message"],
+    ["/research QUESTION", "Ask the strong model, which may take minutes"],
     ["/new", "Start a new thread"],
     ["reset, mute, unmute", "As in any thread: forget it, or stop and start answering"],
     ["/help", "Show this list"],

@@ -1,6 +1,8 @@
 // `countersign chat`: the terminal adapter and the pipeline, put together.
+
 import { createHash } from "node:crypto";
 import { hostname } from "node:os";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { terminalAccess } from "../../adapters/terminal/people.js";
 import { createPlatform } from "../../adapters/terminal/platform.js";
@@ -75,7 +77,10 @@ export async function runChat(given: Settings, log: Logger, { input, output, int
 
   async function openDesk(database: Database, lane: string): Promise<Desk> {
     const { db } = database;
-    const work = { platforms: [createPlatform(screen)], modelFetch: offline ? standInFetch : undefined };
+    const work = {
+      platforms: [createPlatform(screen, join(settings.env.COUNTERSIGN_DATA_DIR, "files"))],
+      modelFetch: offline ? standInFetch : undefined,
+    };
     const pipeline = await startPipeline({ settings, log, database, lane, work });
     cleanup.add(pipeline.stop);
     const { commerce } = settings.config.backends;

@@ -20,6 +20,7 @@ import { clearLeases, Leases } from "../queue/leases.js";
 import { createScheduler } from "../queue/scheduler.js";
 import type { Core } from "../services.js";
 import type { Tool } from "../toolkit/tool.js";
+import { warnOfUnpriced } from "../usage/budgets.js";
 import { openToolset } from "./toolset.js";
 import { startWorker, type Worker } from "./worker.js";
 
@@ -75,13 +76,9 @@ export async function startPipeline({
 
   if (work && toolset) {
     const { tools } = toolset;
-    const model = createOpenAiModel({
-      connection: { apiKey: env.OPENAI_API_KEY, baseURL: env.OPENAI_BASE_URL, fetch: work.modelFetch },
-      config: config.model,
-      instructions: loadInstructions(config.instructions),
-      tools,
-      log,
-    });
+    const instructions = loadInstructions(config.instructions);
+    const model = createOpenAiModel(settings, log, { instructions, tools, fetch: work.modelFetch });
+    warnOfUnpriced(config, model, log);
     worker = startWorker(
       {
         ...core,

@@ -10,6 +10,8 @@ import { createTools } from "../../tools/index.js";
 import { loadModules } from "../../tools/modules.js";
 import type { Shop } from "../../tools/shop.js";
 import { mcpActionsIn, mcpToolName } from "../config/backends.js";
+import { isOpenAi } from "../config/model.js";
+import { nearest } from "../config/problem.js";
 import type { Config } from "../config/schema.js";
 import type { Settings } from "../config/settings.js";
 import { explainStrayRule } from "../config/unknown-key.js";
@@ -17,8 +19,9 @@ import type { Db } from "../db/database.js";
 import { createSearch } from "../knowledge/search.js";
 import { UserError } from "../lib/errors.js";
 import type { Logger } from "../lib/log.js";
-import { createEmbedder, type OnUsage } from "../model/embeddings.js";
+import { createEmbedder } from "../model/embeddings.js";
 import type { Tool } from "../toolkit/tool.js";
+import { recordingEmbeddings } from "../usage/record.js";
 
 export interface Toolset {
   /** It changes when an MCP server connects. */
@@ -41,7 +44,7 @@ async function openShop({ env, config: { backends, policy, tools } }: Settings, 
   }
 }
 
-async function openBackends(settings: Settings, db: Db, log: Logger, onUsage?: OnUsage): Promise<Backends> {
+async function openBackends(settings: Settings, db: Db, log: Logger): Promise<Backends> {
   const { env, config } = settings;
   const { commerce, tickets, email } = config.backends;
   const { timeout } = config.tools;
@@ -57,7 +60,7 @@ async function openBackends(settings: Settings, db: Db, log: Logger, onUsage?: O
     searchKnowledge: createSearch({
       db,
       log,
-      embedder: createEmbedder(settings, log, onUsage),
+      embedder: createEmbedder(settings, log, recordingEmbeddings(db, config)),
       samples: samples ? sampleArticles(config.policy) : [],
     }),
     policy: config.policy,
@@ -72,7 +75,18 @@ function checkNames(tools: readonly Tool[], config: Config): void {
   const names = [...tools.map(({ name }) => name), ...remote];
   const own = tools.filter(({ kind }) => kind === "action").map(({ name }) => name);
   const actions = [...ACTION_NAMES, ...own, ...mcpActionsIn(config)];
+  const offered = [
+    ...names,
+    ...Object.keys(config.hosted),
+    ...config.mcp.filter(({ hosted }) => hosted).map(({ name }) => name),
+  ];
+  const strays = Object.values(config.tools.channels)
+    .flat()
+    .filter((tool) => !offered.includes(tool));
   const faults = [
+    ...[...new Set(strays)].map(
+      (tool) => `tools.channels names ${tool}, which is not a tool here. Did you mean "${nearest(tool, offered)}"?`,
+    ),
     ...names
       .filter((name, i) => names.indexOf(name) < i)
       .map((name) => `Two tools are called ${name}. Rename the one in tools.modules, or its MCP server.`),
@@ -88,13 +102,9 @@ export async function openToolset(
   db: Db,
   log: Logger,
   adapt = (tools: Tool[]): Tool[] => tools,
-  onEmbeddingUsage?: OnUsage,
 ): Promise<Toolset> {
   const { config } = settings;
-  const local = adapt([
-    ...createTools(await openBackends(settings, db, log, onEmbeddingUsage)),
-    ...(await loadModules(settings)),
-  ]);
+  const local = adapt([...createTools(await openBackends(settings, db, log)), ...(await loadModules(settings))]);
   checkNames(local, config);
 
   const tools = new Map<string, Tool>();
@@ -106,8 +116,13 @@ export async function openToolset(
   }
   gather();
   if (config.mcp.length === 0) return { tools, async close() {} };
+  // The provider reads from a hosted server itself, where it can. What needs a card always runs from here.
+  const byProvider = isOpenAi(config.model, settings.env.OPENAI_BASE_URL);
+  const mcp = config.mcp
+    .map((server) => (server.hosted && byProvider ? { ...server, read: [] } : server))
+    .filter(({ read, approve }) => read.length + approve.length > 0);
   const { connectServers } = await import("../../tools/backends/mcp/index.js");
-  const close = await connectServers(settings, log, (server, offered) => {
+  const close = await connectServers({ ...settings, config: { ...config, mcp } }, log, (server, offered) => {
     remote.set(server, offered);
     gather();
   });

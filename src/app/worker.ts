@@ -5,8 +5,10 @@ import { forgetPassingThreads } from "../chat/inbox.js";
 import { forgetPauses } from "../chat/pauses.js";
 import { forgetOldCommands, runCommand } from "../commands/run.js";
 import { workOnThread } from "../conversation/work.js";
+import { DIGEST, postDigestIfDue } from "../digest/scheduled.js";
 import { withIds, withoutIds } from "../lib/log.js";
-import { HOUR, repeat, SECOND, withTimeout } from "../lib/time.js";
+import { HOUR, MINUTE, repeat, SECOND, withTimeout } from "../lib/time.js";
+import { BOT_LANE } from "../operations/standing.js";
 import { deliverLine } from "../outbox/deliver.js";
 import { forgetHushed } from "../outbox/send.js";
 import { type Job, leaseFor, queueFor } from "../queue/job.js";
@@ -23,6 +25,7 @@ const HANDLERS: Record<Job["kind"], (services: Services, id: string) => Promise<
   approval: advanceApproval,
   command: runCommand,
   delivery: deliverLine,
+  digest: postDigestIfDue,
 };
 
 export interface Worker {
@@ -62,9 +65,13 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
         else log.error({ err, job: job.kind }, "a job failed, and the sweep will bring it back");
       }
     };
-    const ids = { turn: { thread: job.id }, delivery: { thread: job.id }, approval: { approval: job.id }, command: {} }[
-      job.kind
-    ];
+    const ids = {
+      turn: { thread: job.id },
+      delivery: { thread: job.id },
+      approval: { approval: job.id },
+      command: {},
+      digest: {},
+    }[job.kind];
     const start = (): Promise<void> => withoutIds(() => withIds(ids, attempt));
     const done = (
       job.kind === "delivery" ? start() : slots[queueFor(job)](async () => (stopping ? undefined : start()))
@@ -94,6 +101,14 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
     );
   }
 
+  /** Again and again, because an emptied queue forgets its schedule, and a stopped bot misses its time. */
+  async function keepSchedule(): Promise<void> {
+    const { schedule: pattern, timezone: tz } = config.digest;
+    if (lane !== BOT_LANE) return;
+    scheduler.repeat(DIGEST, { pattern, tz });
+    if (pattern) wake(DIGEST);
+  }
+
   async function drain(ms: number): Promise<void> {
     await withTimeout(ms, async () => {
       while (running.size > 0) await Promise.all(running);
@@ -102,7 +117,8 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
 
   scheduler.consume({ turns: slots.turns.concurrency, decisions: DECISION_SLOTS }, run);
   void sweep();
-  const timers = [repeat(SWEEP_EVERY, sweep), repeat(HOUR, tidy)];
+  void keepSchedule();
+  const timers = [repeat(SWEEP_EVERY, sweep), repeat(10 * MINUTE, keepSchedule), repeat(HOUR, tidy)];
 
   return {
     wake,

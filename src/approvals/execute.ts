@@ -1,5 +1,7 @@
 // What happens after Approve: plan again, execute at most once, and record what came of it.
+
 import { fromNow } from "../db/database.js";
+import { warnQuietly } from "../lib/log.js";
 import { backoff, SECOND, withTimeout } from "../lib/time.js";
 import { commit } from "../queue/commit.js";
 import type { Lease } from "../queue/leases.js";
@@ -11,6 +13,7 @@ import { type Approval, liveApprovalsOn, subjectLease } from "./records.js";
 import { amend, transition } from "./transition.js";
 
 const TRIES = 5;
+const LOOKS = 3;
 
 interface Run {
   services: Services;
@@ -62,7 +65,7 @@ async function attempt(run: Run, action: Action, approval: Approval): Promise<Ap
     // A repeat that is turned away says nothing about the attempt before it.
     if (err instanceof BackendError && err.harmless && approval.attempts === 1)
       return settle(run, approval, "failed", err.message);
-    run.services.log.warn({ err, tool: action.name }, "an action's result is not known yet");
+    warnQuietly(run.services.log, err, { tool: action.name }, "an action's result is not known yet");
     return postpone(run, approval, approval.attempts);
   }
   return settle(run, approval, execution.status, execution.summary);
@@ -97,7 +100,7 @@ async function begin(run: Run, approval: Approval): Promise<Approval> {
   try {
     stale = await staleness(run, action, approval);
   } catch (err) {
-    services.log.warn({ err, tool: action.name }, "could not check an approved plan");
+    warnQuietly(services.log, err, { tool: action.name }, "could not check an approved plan");
     if (approval.attempts + 1 < TRIES) return postpone(run, approval, approval.attempts + 1);
     stale =
       `The back end could not be asked whether it still holds. ${err instanceof BackendError ? err.message : ""}`.trim();
@@ -129,10 +132,12 @@ async function recover(run: Run, approval: Approval): Promise<Approval> {
     );
     found = answer ? executionSchema.parse(answer) : undefined;
   } catch (err) {
-    services.log.warn({ err, tool: action.name }, "could not ask whether an action happened");
+    warnQuietly(services.log, err, { tool: action.name }, "could not ask whether an action happened");
     return attempts > TRIES ? giveUp() : postpone(run, approval, attempts);
   }
   if (found) return settle(run, approval, found.status, found.summary);
+  // A request that timed out may still be running there, so the back end is asked again before a person has to look.
+  if (!action.idempotent && action.check && attempts <= LOOKS) return postpone(run, approval, attempts);
   if (!action.idempotent || attempts > TRIES) return giveUp();
   return attempt(run, action, await commit(services, held, (step) => amend(step, approval, { attempts })));
 }

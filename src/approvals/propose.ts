@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { entriesOn } from "../chat/access.js";
 import type { Place } from "../chat/events.js";
 import type { Config } from "../config/schema.js";
+import { thresholdIn } from "../config/values.js";
 import { type Db, fromNow, only } from "../db/database.js";
 import { sum } from "../lib/money.js";
 import { oneLine, plural } from "../lib/text.js";
@@ -20,7 +21,7 @@ import {
   subjectOf,
   toApproval,
 } from "./records.js";
-import { approversNeeded, moneyBesides, type Tier, tierFor, withinDailyLimit } from "./rules.js";
+import { approversNeeded, moneyBesides, type Tier, tierFor, valueOfPlan, withinDailyLimit } from "./rules.js";
 import { OPEN } from "./states.js";
 import { copyToApprovers, placesForCopies, REMIND_AFTER } from "./summon.js";
 import { approvals } from "./tables.js";
@@ -68,14 +69,18 @@ function isTwin(other: Approval, { action, plan, place }: Proposal, lane: string
 }
 
 function lackOfApprovers(
-  { place: { platform }, requesters, direct }: Proposal,
+  { place: { platform }, plan, requesters, direct }: Proposal,
   tier: Tier,
   config: Config,
 ): Refusal | undefined {
   const ballot = { platform, requesters: [...requesters], approvedBy: [], direct };
-  const needs = `This needs ${approversNeeded(tier) === 1 ? "an approver" : "two approvers"} other than whoever asked`;
+  const { currency = config.approvals.currency } = valueOfPlan(plan) ?? {};
+  const priced = thresholdIn(config.approvals.two_approvers_above, currency, config.approvals.currency) !== undefined;
+  const unpriced = priced ? "" : `, because the settings under approvals have no thresholds in ${currency}`;
+  const needs = `This needs ${approversNeeded(tier) === 1 ? "an approver" : "two approvers"} other than whoever asked${unpriced}`;
   const eligible = eligibleApprovers(ballot, config.access);
   if (!enoughApprovers(tier, eligible)) {
+    if (platform === "terminal") return refuse(`${needs}, and nobody in a terminal is one. Ask in Slack or Discord.`);
     const named = entriesOn(platform, config.access.approvers).length;
     const spoke =
       named > eligible.length

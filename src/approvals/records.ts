@@ -5,7 +5,7 @@ import type { Money } from "../lib/money.js";
 import { DAY } from "../lib/time.js";
 import { planSchema, type StoredPlan } from "../toolkit/plan.js";
 import { valueOfPlan } from "./rules.js";
-import { COMMITTED } from "./states.js";
+import { COMMITTED, OPEN } from "./states.js";
 import { approvals, cardMessages } from "./tables.js";
 
 type Row = typeof approvals.$inferSelect;
@@ -58,6 +58,17 @@ export function awaitingDecision(db: Db, lane: string): Promise<Approval[]> {
 
 export async function countOpenCards(db: Db, key: string): Promise<number> {
   return db.$count(approvals, and(eq(approvals.threadKey, key), eq(approvals.state, "pending")));
+}
+
+/** Those that are not settled come before any that are. */
+export async function latestApprovalsIn(db: Db, key: string, most: number): Promise<Approval[]> {
+  const rows = await db
+    .select()
+    .from(approvals)
+    .where(eq(approvals.threadKey, key))
+    .orderBy(desc(inArray(approvals.state, [...OPEN, "unknown"])), desc(approvals.serial))
+    .limit(most);
+  return rows.map(toApproval).toSorted((a, b) => a.serial - b.serial);
 }
 
 export async function latestRequestsBy(db: Db, person: string, most: number): Promise<Approval[]> {

@@ -18,12 +18,29 @@ export const personOn = (platform: string, userId: string): string => `${platfor
 export const quoteSchema = z.object({ from: z.string(), text: z.string() });
 export type Quote = z.infer<typeof quoteSchema>;
 
+const attachmentSchema = z.object({
+  name: z.string(),
+  /** How its platform finds it. It may hold a link that expires, so it goes no further than the inbox. */
+  source: z.string(),
+  /** In bytes, as the platform says. */
+  size: z.number().optional(),
+  /** Its sender recorded it in place of typing. */
+  voice: z.boolean().optional(),
+});
+export type Attachment = z.infer<typeof attachmentSchema>;
+
+/** What a message can ask for besides an ordinary answer. Both get the strong model. */
+export const ROUTES = ["research", "more_care"] as const;
+export type Route = (typeof ROUTES)[number];
+
 export const saidSchema = z.object({
   author: z.string(),
   /** Where the platform sends the author's name along. */
   name: z.string().optional(),
   text: z.string(),
   quotes: z.array(quoteSchema).optional(),
+  attachments: z.array(attachmentSchema).optional(),
+  route: z.enum(ROUTES).optional(),
   /** It mentions the bot; is a direct message; opens by mentioning somebody else; or none of these. */
   to: z.enum(["bot", "direct", "another", "thread"]),
   /** Whether people outside the team can read it, where the platform says so with the message. */

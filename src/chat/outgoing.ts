@@ -4,7 +4,7 @@ import { cut } from "../lib/text.js";
 import type { Choice } from "./events.js";
 
 /** A sentence built by code. Strings are plain text whatever they hold; only a `mention` part can ever ping. */
-export const phraseSchema = z.array(
+const phraseSchema = z.array(
   z.union([
     z.string(),
     z.object({ mention: z.string() }),
@@ -75,7 +75,14 @@ export const answerSchema = z.object({
 });
 export type Answer = z.infer<typeof answerSchema>;
 
-export type Outgoing = Answer | { kind: "notice"; phrase: Phrase } | { kind: "card"; card: Card };
+export const noticeSchema = z.object({
+  kind: z.literal("notice"),
+  phrase: phraseSchema,
+  offer: z.object({ button: z.string(), label: z.string(), value: z.string() }).optional(),
+});
+export type Notice = z.infer<typeof noticeSchema>;
+
+export type Outgoing = Answer | Notice | { kind: "card"; card: Card };
 
 /** A person's own page. */
 export interface Home {

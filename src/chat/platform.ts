@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
+import type { FileContent } from "../files/content.js";
 import type { Drafts } from "./drafts.js";
-import type { ChatMessage, Intake, Place } from "./events.js";
+import type { Attachment, ChatMessage, Intake, Place } from "./events.js";
 import type { Card, Home, Outgoing, Whisper } from "./outgoing.js";
 
 export interface Member {
@@ -21,6 +22,10 @@ export interface ChatPlatform {
   post(place: Place, message: Outgoing, key: string): Promise<string>;
   /** Looks for a post whose result was never heard. */
   findPost(place: Place, message: Outgoing, key: string, since: Date): Promise<string | undefined>;
+  /** Puts a file into the thread. With `unsureSince`, an earlier attempt may have done so. */
+  upload(place: Place, file: FileContent, key: string, unsureSince: Date | null): Promise<void>;
+  /** Of at most `most` bytes, and only from the platform's own hosts. A `UserError` says why it cannot be had. */
+  download(attachment: Attachment, most: number): Promise<Buffer>;
   editCard(place: Place, messageId: string, card: Card): Promise<void>;
   whisper(place: Place, note: Whisper): Promise<void>;
   /** With `fresh`, from no cache. */

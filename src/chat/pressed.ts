@@ -1,5 +1,5 @@
 // What a button means, on any platform. Each has a name and a value, which its adapter only carries.
-import { asStop, CHOICES, type Click, type Intake } from "./events.js";
+import { asStop, CHOICES, type ChatMessage, type Click, type Intake } from "./events.js";
 
 export interface Pressed extends Omit<Click, "approvalId" | "choice"> {
   button: string;
@@ -8,11 +8,27 @@ export interface Pressed extends Omit<Click, "approvalId" | "choice"> {
 
 export const STOP = { button: "stop", label: "Stop" };
 
+export const TRY_HARDER = { button: "try_harder", label: "Try harder" };
+
 export const thumbsFor = (answerId: number): { button: string; up: string; down: string } => ({
   button: "feedback",
   up: `up-${answerId}`,
   down: `down-${answerId}`,
 });
+
+/** Under one id however often the same person presses it. */
+function asTryHarder({ place, person, value }: Omit<Pressed, "button">): ChatMessage {
+  const text = "Your answer did not help. Think it through again, more carefully.";
+  return {
+    id: `harder:${value}:${person}`,
+    place,
+    author: person,
+    text,
+    to: "bot",
+    route: "more_care",
+    sentAt: new Date(),
+  };
+}
 
 /** Stores what a press stands for. `add_reason` is not here, since only an adapter can open a form. */
 export async function takePress(intake: Intake, { button, value, ...interaction }: Pressed): Promise<void> {
@@ -20,6 +36,7 @@ export async function takePress(intake: Intake, { button, value, ...interaction 
   const [, thumb, answerId] = /^(up|down)-(\d{1,9})$/.exec(value) ?? [];
   if (choice) await intake.click({ ...interaction, approvalId: value, choice });
   else if (button === STOP.button) await intake.message(asStop(interaction));
+  else if (button === TRY_HARDER.button) await intake.message(asTryHarder({ ...interaction, value }));
   else if (thumb)
     await intake.command({
       ...interaction,

@@ -31,6 +31,8 @@ export const threads = pgTable(
     lastError: text(),
     /** The transcript entry of the response that ended the last turn. A turn in `chain` mode reads nothing older. */
     anchor: integer().notNull().default(0),
+    /** The first transcript entry that no summary stands for. */
+    floor: integer().notNull().default(0),
     requesters: text().array().notNull().default([]),
     /** `requesters` have had a card, so the next person to speak starts the list anew. */
     carded: boolean().notNull().default(false),

@@ -13,13 +13,11 @@ import type { Embedder } from "../knowledge/vectors.js";
 import { UserError } from "../lib/errors.js";
 import { progressBar } from "../lib/progress.js";
 import { escapeControls, oneLine, plural, printable, shorten } from "../lib/text.js";
-import { createEmbedder, type OnUsage } from "../model/embeddings.js";
+import { createEmbedder } from "../model/embeddings.js";
+import { recordingEmbeddings } from "../usage/record.js";
 import { loadContext, print, warn, withDatabase } from "./context.js";
 
 const HOW_TO_ADD = "Add your own with: countersign knowledge add PATH";
-
-/** What records the cost of these commands' embeddings. */
-const usageOn = (_db: Db): OnUsage | undefined => undefined;
 
 const samplesFor = ({ config }: Settings): Article[] =>
   config.backends.commerce === "store" ? sampleArticles(config.policy) : [];
@@ -64,7 +62,7 @@ export async function addKnowledge(paths: string[], { encoding }: { encoding?: s
       return [`There are no documents in ${paths.join(", ")}. Markdown, text, HTML, PDF, DOCX, CSV and XLSX are read.`];
     await print(summary(tally));
     if (hadSamples && tally.added > 0) await print("The sample articles are retired.\n");
-    const embedder = createEmbedder(context.settings, context.log, usageOn(db));
+    const embedder = createEmbedder(context.settings, context.log, recordingEmbeddings(db, context.settings.config));
     const unembedded = embedder ? await embed(db, embedder) : [];
     return tally.leftOut > 0 ? [...unembedded, `Left out ${plural(tally.leftOut, "file")}, named above.`] : unembedded;
   });
@@ -111,7 +109,7 @@ export async function searchKnowledge(words: string[], { json }: { json?: boolea
   const context = loadContext();
   const { settings, log } = context;
   const found = await withDatabase(context, "read", (db) => {
-    const embedder = createEmbedder(settings, log, usageOn(db));
+    const embedder = createEmbedder(settings, log, recordingEmbeddings(db, settings.config));
     return createSearch({ db, log, embedder, samples: samplesFor(settings) })(question);
   });
   const shown = found.map(

@@ -94,6 +94,20 @@ program
   .option("--dismiss", "drop it instead, as for a channel that has been deleted")
   .action(async (thread, options) => (await import("./status.js")).retry(thread, options));
 
+program
+  .command("usage")
+  .description("show the model's tokens, cost and cache hit rate, by day, person and model")
+  .option("--since <time>", "from a date (2026-03-01, in UTC), a time, or a while ago", "30d")
+  .option("--json", "as JSON")
+  .action(async (options) => (await import("./usage.js")).printUsage(options));
+
+program
+  .command("digest")
+  .description("classify recent threads, and print a report on them")
+  .option("--since <time>", "from a date (2026-03-01, in UTC), a time, or a while ago", "7d")
+  .option("--batch", "use the Batch API: half the price, within a day")
+  .action(async (options) => (await import("./digest.js")).printDigest(options));
+
 const manifest = program.command("manifest").description("print what is needed to add the bot to a platform");
 manifest
   .command("slack")

@@ -2,7 +2,7 @@
 import type { Control } from "../chat/events.js";
 
 interface Subcommand {
-  name: "ask" | "order" | "customer" | "pending" | "help" | Control;
+  name: "ask" | "research" | "order" | "customer" | "pending" | "usage" | "help" | Control;
   description: string;
   argument?: { name: string; description: string };
 }
@@ -12,6 +12,11 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
     name: "ask",
     description: "Open a thread with a question or a request",
     argument: { name: "question", description: "What you need" },
+  },
+  {
+    name: "research",
+    description: "Open a thread with a question that may take minutes",
+    argument: { name: "question", description: "What you want to know" },
   },
   {
     name: "order",
@@ -24,6 +29,7 @@ export const SUBCOMMANDS: readonly Subcommand[] = [
     argument: { name: "who", description: "An email, a name or an id" },
   },
   { name: "pending", description: "List the cards that await your decision" },
+  { name: "usage", description: "Show what the model has cost this month" },
   { name: "help", description: "Show what I can do" },
   { name: "stop", description: "Cancel what I am working on in this thread" },
   { name: "reset", description: "Make me forget this thread's conversation" },

@@ -1,13 +1,17 @@
 import { and, eq } from "drizzle-orm";
 import { threadKey } from "../chat/events.js";
+import { TRY_HARDER } from "../chat/pressed.js";
 import { transcript } from "../conversation/tables.js";
 import { NOW } from "../db/database.js";
+import { DAY } from "../lib/time.js";
+import { firstIn, send } from "../outbox/send.js";
 import type { Asked, Response } from "./request.js";
 import { feedback } from "./tables.js";
 
-export function recordFeedback({ command }: Asked, answerId: number, good: boolean): Response {
+export function recordFeedback({ command, services }: Asked, answerId: number, good: boolean): Response {
   return {
-    async write({ tx }) {
+    async write(step) {
+      const { tx } = step;
       const known = await tx.$count(
         transcript,
         and(eq(transcript.seq, answerId), eq(transcript.threadKey, threadKey(command.place))),
@@ -18,6 +22,18 @@ export function recordFeedback({ command }: Asked, answerId: number, good: boole
         .insert(feedback)
         .values({ threadKey: threadKey(command.place), answerId, person: command.person, ...set })
         .onConflictDoUpdate({ target: [feedback.threadKey, feedback.answerId, feedback.person], set });
+      if (
+        !good &&
+        services.model.names.strong &&
+        (await firstIn(tx, 30 * DAY, `harder ${threadKey(command.place)} ${answerId}`))
+      ) {
+        const offer = { ...TRY_HARDER, value: String(answerId) };
+        send(step, command.place, {
+          kind: "notice",
+          phrase: ["I can try that again with a stronger model, which takes longer."],
+          offer,
+        });
+      }
       return [
         good ? "Thanks, I have noted that this answer helped." : "Thanks, I have noted that this answer did not help.",
       ];

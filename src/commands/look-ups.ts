@@ -2,6 +2,7 @@
 import { z } from "zod";
 import type { AuditEntry } from "../audit/append.js";
 import { threadKey } from "../chat/events.js";
+import { isAllowedIn, notHere } from "../conversation/allowance.js";
 import { oneLine, shorten } from "../lib/text.js";
 import { withTimeout } from "../lib/time.js";
 import { Refusal, refuse, type ToolContext } from "../toolkit/tool.js";
@@ -36,6 +37,7 @@ async function lookUp({ services, command }: Asked, find: (read: Read) => Promis
   const result = await find(async (name, args) => {
     const tool = services.tools.get(name);
     if (tool?.kind !== "read") return refuse("The back end that is set up cannot look that up.");
+    if (!isAllowedIn(command.place, name, services.config)) return refuse(notHere(name));
     const customerIds: string[] = [];
     const entry: AuditEntry = {
       event: "look_up",
@@ -82,6 +84,7 @@ export function showCustomer(asked: Asked, who: string): Promise<Response> {
     if (byId && !(byId instanceof Refusal)) return byId;
     for (const search of searchesFor(who)) {
       const found = await read("find_customer", search);
+      if (found instanceof Refusal) return found;
       const [first, second] = foundSchema.safeParse(found).data?.customers ?? [];
       if (first) return second ? found : read("get_customer", { customer_id: first.customer_id });
     }

@@ -63,7 +63,7 @@ async function respond(services: Services, command: Command): Promise<Response> 
     case "slash":
       return runSlash(asked, request.text);
     case "ask_about":
-      return ask(asked, "What should we do about the quoted message?", request.quote);
+      return ask(asked, "What should we do about the quoted message?", { quote: request.quote });
     case "feedback":
       return recordFeedback(asked, request.answerId, request.good);
   }

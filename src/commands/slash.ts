@@ -1,5 +1,5 @@
 import { pendingList } from "../approvals/overview.js";
-import { CONTROLS, type Control, type Quote, threadKey } from "../chat/events.js";
+import { CONTROLS, type Control, type Quote, type Route, threadKey } from "../chat/events.js";
 import { receiveMessage } from "../chat/inbox.js";
 import { ASK_ABOUT } from "../chat/outgoing.js";
 import { isJoined } from "../chat/threads.js";
@@ -8,6 +8,7 @@ import { send } from "../outbox/send.js";
 import { SUBCOMMANDS } from "./catalogue.js";
 import { showCustomer, showOrder } from "./look-ups.js";
 import type { Asked, Response } from "./request.js";
+import { showUsage } from "./usage.js";
 
 const isControl = (name: string): name is Control => CONTROLS.some((control) => control === name);
 
@@ -30,11 +31,11 @@ function help(slash: string): string {
 }
 
 /** Posts the question where everybody can see who asked it. That post is then the person's message to the bot. */
-export function ask({ command }: Asked, text: string, quote?: Quote): Response {
+export function ask({ command }: Asked, text: string, more: { quote?: Quote; route?: Route } = {}): Response {
   const { place, person, replyTo, direct } = command;
   return {
     async write(step) {
-      send(step, place, { kind: "question", person, text, quote, replyTo, direct });
+      send(step, place, { kind: "question", person, text, ...more, replyTo, direct });
       return undefined;
     },
   };
@@ -64,6 +65,10 @@ export async function runSlash(asked: Asked, text: string): Promise<Response> {
   switch (name) {
     case "ask":
       return ask(asked, rest);
+    case "research":
+      return ask(asked, rest, { route: "research" });
+    case "usage":
+      return { reply: await showUsage(asked) };
     case "order":
       return showOrder(asked, rest);
     case "customer":

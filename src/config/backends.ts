@@ -1,6 +1,8 @@
 // The settings that choose the back ends and MCP servers, and what each needs from the environment.
+
 import { z } from "zod";
 import type { Variables } from "./env.js";
+import { toggle } from "./model.js";
 import { list, oneOf, section, text } from "./values.js";
 
 export const backends = section({
@@ -25,14 +27,17 @@ const mcpServer = section({
   env: words.default({}),
   url: text.regex(/^(https?:\/\/|\$\{)/, "must start with https:// or http://.").optional(),
   headers: words.default({}),
+  hosted: toggle.default(false),
   read: list(text).default([]),
   approve: list(text).default([]),
-}).superRefine(({ name, command, args, env, url, headers, read, approve }, context) => {
+}).superRefine(({ name, command, args, env, url, headers, hosted, read, approve }, context) => {
   const object = (message: string, ...path: string[]): void => context.addIssue({ code: "custom", message, path });
   if (!command === !url) object("needs either command or url, and not both.");
   else if (url && args.length + Object.keys(env).length > 0)
     object("has a url, so args and env do nothing. Use headers.");
   else if (command && Object.keys(headers).length > 0) object("are only for a url. Use env.", "headers");
+  if (hosted && (!url || read.length === 0))
+    object("needs a url that the provider can reach, and tools under read.", "hosted");
   if (read.length + approve.length === 0) object("offers no tool. List its tools under read or approve.");
   for (const tool of read.filter((each) => approve.includes(each)))
     object(`lists "${tool}", and so does approve. Keep it in one.`, "read");

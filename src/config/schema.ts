@@ -1,6 +1,8 @@
+import { CronExpressionParser } from "cron-parser";
 import { z } from "zod";
 import { currencySchema } from "../lib/money.js";
 import { backends, mcpServers } from "./backends.js";
+import { budgets, hosted, model } from "./model.js";
 import { channel, count, duration, list, oneOf, person, section, text, threshold, thresholdIn } from "./values.js";
 
 /** One channel, or a list with one for each platform. */
@@ -39,16 +41,37 @@ const approvals = section({
   }
 });
 
+function isSchedule(pattern: string): boolean {
+  try {
+    return /^\S+(\s+\S+){4,5}$/.test(pattern) && CronExpressionParser.parse(pattern).hasNext();
+  } catch {
+    return false;
+  }
+}
+
+function isTimeZone(timeZone: string): boolean {
+  try {
+    return Boolean(new Intl.DateTimeFormat("en", { timeZone }));
+  } catch {
+    return false;
+  }
+}
+
+const digest = section({
+  schedule: text.refine(isSchedule, 'must be a cron pattern, such as "0 9 * * 1" for Mondays at nine.').optional(),
+  timezone: text.refine(isTimeZone, "must be a time zone, such as Europe/Berlin.").default("UTC"),
+  since: duration(366).prefault("7d"),
+  channel: channels,
+}).refine(({ schedule, channel }) => !schedule || channel.length > 0, {
+  path: ["schedule"],
+  error: "needs digest.channel, which says where to post.",
+});
+
 /** countersign.yaml. Every key is optional. */
 export const configSchema = section({
-  model: section({
-    name: text.default("gpt-6.1-terra"),
-    provider: oneOf(["openai", "compatible"]).optional(),
-    state: oneOf(["chain", "replay"]).optional(),
-    max_rounds: count(1, 100).default(10),
-    retries: count(0, 20).default(5),
-    idle_timeout: duration(1).prefault("30s"),
-  }).prefault({}),
+  model: model.prefault({}),
+  hosted: hosted.prefault({}),
+  budgets: budgets.prefault({}),
   instructions: text.optional(),
   access: section({
     staff: list(person).default([]),
@@ -57,6 +80,7 @@ export const configSchema = section({
   }).prefault({}),
   approvals: approvals.prefault({}),
   hand_off: section({ to: list(person).default([]), channel: channels }).prefault({}),
+  digest: digest.prefault({}),
   commands: section({
     name: text
       .transform((name) => name.replace(/^\//, "").toLowerCase())
@@ -75,12 +99,17 @@ export const configSchema = section({
   mcp: mcpServers.default([]),
   tools: section({
     modules: list(text).default([]),
+    channels: z
+      .record(channel, list(text), "must hold a channel such as slack:C123, with the list of its tools after it.")
+      .default({}),
     timeout: duration(1).prefault("20s"),
     max_result_length: count(500, 1_000_000).default(20_000),
   }).prefault({}),
   limits: section({
     messages_per_user_per_minute: count(1, 1_000_000_000).default(30),
     message_length: count(1, 10_000_000).default(50_000),
+    attachment_megabytes: count(1, 25).default(20),
+    attachments_per_message: count(1, 100).default(10),
     calls_per_round: count(1, 10_000).default(32),
     open_cards_per_thread: count(1, 10_000).default(20),
     backlog: count(1, 1_000_000_000).default(10_000),
@@ -94,7 +123,14 @@ export const configSchema = section({
       .preprocess((name) => (/^(off|false|no|none)$/i.test(String(name)) ? "off" : name), text)
       .default("text-embedding-3-small"),
   }).prefault({}),
-});
+}).refine(
+  ({ hosted, mcp }) => hosted.web_search?.allowed_domains.length !== 0 || !mcp.some((server) => server.hosted),
+  {
+    path: ["hosted", "web_search"],
+    error:
+      "needs allowed_domains beside a hosted MCP server, whose data could otherwise go into a search within one response.",
+  },
+);
 
 /** Lengths of time are in milliseconds, and amounts in whole currency units. */
 export type Config = z.output<typeof configSchema>;

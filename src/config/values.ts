@@ -5,7 +5,7 @@ import { DAY, parseDuration } from "../lib/time.js";
 
 const AMOUNT = "must be a plain amount such as 100 or 99.50, with no currency sign and no thousands separator.";
 
-const amount = z
+export const amount = z
   .union([z.number(), z.string()], AMOUNT)
   .refine((value) => typeof value === "number" || /^\d+(\.\d{1,2})?$/.test(value.trim()), {
     error: AMOUNT,

@@ -1,5 +1,6 @@
 // Moves a thread's unread events from the inbox into its transcript.
 
+import type { SQL } from "drizzle-orm";
 import { isNamedChannel } from "../chat/access.js";
 import { type ChatMessage, callsTheBot, controlIn } from "../chat/events.js";
 import { markHandled, type Unread, unreadIn } from "../chat/inbox.js";
@@ -9,7 +10,8 @@ import { rootCause } from "../lib/errors.js";
 import { oneLine } from "../lib/text.js";
 import { MINUTE } from "../lib/time.js";
 import { firstIn, type Parcel, send } from "../outbox/send.js";
-import { asBackground, catchUp, quoted } from "./catch-up.js";
+import { readAttachments } from "./attachments.js";
+import { asBackground, catchUp, quoted, withFileNames } from "./catch-up.js";
 import { effectOf } from "./controls.js";
 import type { Conversation } from "./conversation.js";
 import { type Entry, nextStep } from "./entries.js";
@@ -26,6 +28,7 @@ interface Batch {
   callsAPerson?: boolean;
   entries: Entry[];
   parcels: Parcel[];
+  writes: SQL[];
   read: Unread[];
   ignored: Unread[];
   refusals: (Screening & { kind: "refuse"; person: string })[];
@@ -72,7 +75,7 @@ async function take(conversation: Conversation, batch: Batch, message: Message):
   batch[screening.kind === "ignore" || screening.kind === "refuse" ? "ignored" : "read"].push(message);
   const name = message.name ?? member.name;
   if (screening.kind === "refuse") batch.refusals.push({ ...screening, person: author });
-  if (screening.kind === "overhear") entries.push(quoted({ from: name, text }, sentAt, true));
+  if (screening.kind === "overhear") entries.push(quoted({ from: name, text: withFileNames(message) }, sentAt, true));
   if (screening.kind === "control") {
     const { parcel, entry, quiet = thread.quiet } = effectOf(screening.control, author, underWay(conversation, batch));
     batch.parcels.push(...(parcel ? [parcel] : []));
@@ -81,12 +84,26 @@ async function take(conversation: Conversation, batch: Batch, message: Message):
     thread.quiet = quiet;
   }
   if (screening.kind !== "admit") return;
-  entries.push(...quotes.map((quote) => quoted(quote, sentAt)), {
+  const own = (message.attachments ?? []).map((attachment) => ({ ...attachment, from: name }));
+  // What was posted before the bot was called is often the very thing that it is asked about.
+  const room = services.config.limits.attachments_per_message - own.length;
+  const before = batch.earlier.splice(0).flatMap((each) =>
+    (each.attachments ?? []).map((attachment) => ({
+      ...attachment,
+      voice: false,
+      from: each.name ?? "an earlier message",
+    })),
+  );
+  const reading = await readAttachments(conversation, author, [...(room > 0 ? before.slice(-room) : []), ...own]);
+  batch.writes.push(...reading.writes);
+  if (reading.complaints.length > 0) batch.parcels.push({ kind: "notice", phrase: [reading.complaints.join("\n")] });
+  entries.push(...quotes.map((quote) => quoted(quote, sentAt)), ...reading.entries, {
     kind: "message",
     author,
     name,
-    text,
+    text: [text, ...reading.spoken.map((words) => `[Voice message, transcribed] ${words}`)].filter(Boolean).join("\n"),
     sentAt: sentAt.toISOString(),
+    route: message.route,
   });
   thread.requesters = [...new Set([...(thread.carded ? [] : thread.requesters), author])];
   thread.carded = false;
@@ -103,6 +120,7 @@ async function store(conversation: Conversation, batch: Batch): Promise<void> {
     if (callsAPerson) handOff(writes, thread, "Somebody in this thread has asked for a person to take over.", config);
     writes.changeThread(key, { behind, state, joinedAt, quiet, requesters, carded });
     append(...entries);
+    for (const statement of batch.writes) writes.write(statement);
     markHandled(writes, read, "read");
     markHandled(writes, ignored, "ignored");
     send(writes, place, ...parcels);
@@ -133,6 +151,7 @@ export async function admitUnread(conversation: Conversation, loaded: Unread[]):
     earlier: [],
     entries: [],
     parcels: [],
+    writes: [],
     read: [],
     ignored: [],
     refusals: [],

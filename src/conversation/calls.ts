@@ -9,7 +9,8 @@ import { firstIn, send } from "../outbox/send.js";
 import type { Step } from "../queue/commit.js";
 import type { Lease } from "../queue/leases.js";
 import { planSchema, type StoredPlan } from "../toolkit/plan.js";
-import { type Action, Refusal } from "../toolkit/tool.js";
+import { type Action, Refusal, refuse } from "../toolkit/tool.js";
+import { isAllowedIn, notHere } from "./allowance.js";
 import type { Conversation } from "./conversation.js";
 import type { Call, Entry } from "./entries.js";
 import { guarded, type Running } from "./guarded.js";
@@ -117,12 +118,32 @@ async function proposeAction(running: Running, action: Action, { given, args }: 
   });
 }
 
+/** Only a card can approve anything, and a hosted tool cannot have one. */
+async function decline(running: Running): Promise<void> {
+  const { thread, live } = running.conversation;
+  const what = shorten(oneLine(running.call.name), 120);
+  await record(running, async (step) => {
+    const phrase = [
+      `The model provider asked for approval to run ${what}. I declined: a hosted server may only be read from.`,
+    ];
+    send(step, thread.place, { kind: "notice", phrase });
+    return resultOf(refuse("Declined. Hosted tools that need approval are never run."));
+  });
+  live.moveDown();
+}
+
 async function answer(running: Running): Promise<void> {
   const { call, conversation } = running;
-  const { tools } = conversation.services;
+  const { tools, config } = conversation.services;
+  if (call.type === "approval") return decline(running);
+  const isAllowed = (name: string): boolean => isAllowedIn(conversation.thread.place, name, config);
   const tool = tools.get(call.name);
   if (!tool)
-    return record(running, problem("invalid", `Unknown tool. The tools are: ${[...tools.keys()].join(", ")}.`));
+    return record(
+      running,
+      problem("invalid", `Unknown tool. The tools are: ${[...tools.keys()].filter(isAllowed).join(", ")}.`),
+    );
+  if (!isAllowed(tool.name)) return record(running, resultOf(refuse(notHere(tool.name))));
   const parsed = parseArguments(call.arguments, tool.parameters);
   if (!("args" in parsed)) return record(running, parsed);
   running.title = shorten(oneLine(tool.progress?.(parsed.args) ?? `Using ${tool.name}`), 80);

@@ -20,6 +20,10 @@ export function quoted({ from, text }: Quote, sentAt: Date, staff = false): Entr
   };
 }
 
+export function withFileNames({ text, attachments = [] }: Pick<ChatMessage, "text" | "attachments">): string {
+  return [text, ...attachments.map(({ name }) => `[Attached: ${name}]`)].filter(Boolean).join("\n");
+}
+
 /** Reads the thread back. Replies that overtook the call go into the inbox, and what was said before it is returned. */
 export async function catchUp({ services, platform, thread }: Conversation, call: Unread): Promise<ChatMessage[]> {
   let messages: ChatMessage[] = [];
@@ -44,7 +48,9 @@ export async function asBackground(
   messages: readonly ChatMessage[],
 ): Promise<Entry[]> {
   const entries: Entry[] = [];
-  for (const { author, name, text, quotes = [], sentAt, fromBot } of messages) {
+  for (const message of messages) {
+    const { author, name, quotes = [], sentAt, fromBot } = message;
+    const text = withFileNames(message);
     const member = fromBot ? undefined : await platform.identify(author);
     const staff = member !== undefined && isStaff(member, services.config.access);
     entries.push(...quotes.map((quote) => quoted(quote, sentAt)));

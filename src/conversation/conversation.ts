@@ -1,4 +1,4 @@
-import { eq, type SQL, sql } from "drizzle-orm";
+import { and, eq, gte, type SQL, sql } from "drizzle-orm";
 import { type ChatPlatform, platformOf } from "../chat/platform.js";
 import type { Thread } from "../chat/threads.js";
 import { asJson } from "../db/database.js";
@@ -38,6 +38,8 @@ export class Conversation {
   readonly signal: AbortSignal;
   readonly startedAt = Date.now();
   thread: Thread;
+  /** Another worker began this turn, and the model has not been asked since. */
+  resumed = false;
   readonly #stop = new AbortController();
   #recent: Stored[];
   /** Only the lease's holder adds entries, so it can number them itself. */
@@ -72,15 +74,29 @@ export class Conversation {
     return this.#recent[index]?.seq;
   }
 
-  async history(): Promise<Entry[]> {
+  /** Who spoke to the bot last. */
+  get asker(): string | undefined {
+    return (
+      this.recent.flatMap((entry) => (entry.kind === "message" ? entry.author : [])).at(-1) ??
+      this.thread.requesters.at(-1)
+    );
+  }
+
+  /** All that the model may be shown: the latest summary, and then what that does not stand for. */
+  async storedHistory(): Promise<Stored[]> {
     const { key, anchor } = this.thread;
-    if (anchor === 0) return this.recent;
-    const rows = await this.services.db
-      .select({ seq: transcript.seq, entry: transcript.entry })
-      .from(transcript)
-      .where(eq(transcript.threadKey, key))
-      .orderBy(transcript.seq);
-    return sinceReset(parseAll(rows)).map(({ entry }) => entry);
+    const floor = sql`(select floor from threads where key = ${key})`;
+    const read = (): Promise<Loaded["transcript"]> =>
+      this.services.db
+        .select({ seq: transcript.seq, entry: transcript.entry })
+        .from(transcript)
+        .where(and(eq(transcript.threadKey, key), gte(transcript.seq, floor)))
+        .orderBy(transcript.seq);
+    const all = anchor === 0 ? this.#recent : sinceReset(parseAll(await read()));
+    const summary = all.findLast(({ entry }) => entry.kind === "summary");
+    if (summary?.entry.kind !== "summary") return all;
+    const { from } = summary.entry;
+    return [summary, ...all.filter(({ seq, entry }) => seq >= from && entry.kind !== "summary")];
   }
 
   /** One durable step of the turn. It commits only while the thread's lease, and any in `also`, is still held. */

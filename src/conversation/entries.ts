@@ -1,7 +1,15 @@
 // What a transcript is made of, and what its end says is to be done next. Pure.
 import { z } from "zod";
+import { ROUTES } from "../chat/events.js";
 
-const callSchema = z.object({ id: z.string(), name: z.string(), arguments: z.string() });
+const callSchema = z.object({
+  id: z.string(),
+  name: z.string(),
+  /** JSON. A custom tool's text is its `input`. */
+  arguments: z.string(),
+  /** A function's call has none. An `approval` is the provider asking whether it may run a hosted tool. */
+  type: z.enum(["custom", "approval"]).optional(),
+});
 export type Call = z.infer<typeof callSchema>;
 
 const responseSchema = z.object({
@@ -9,21 +17,57 @@ const responseSchema = z.object({
   /** What the model said to the thread. */
   text: z.string(),
   calls: z.array(callSchema),
+  /** How long the conversation is with it, roughly. */
+  tokens: z.number().optional(),
+  /** What it cost, as far as that is known. */
+  cost: z.number().optional(),
+  /** Something before it was about a customer. */
+  customerData: z.boolean().optional(),
+  /** The provider has put a shorter form in place of all that came before. */
+  compacted: z.boolean().optional(),
   /** The provider's own record, which only src/model reads. */
   native: z.object({
     /** Names the server and model, whose ids and reasoning mean nothing to any other. */
     origin: z.string(),
-    /** Present if the provider has stored the response and can carry on from it. */
+    /** Present if the provider has stored the response. */
     id: z.string().optional(),
+    conversation: z.string().optional(),
+    /** It was cut short, or has a call that gets no answer, so the provider cannot carry on from it. */
+    broken: z.boolean().optional(),
     items: z.array(z.looseObject({ type: z.string() })),
     /** The provider refused the native form of what came before, which is therefore never sent again. */
     afresh: z.boolean().optional(),
+    /** The same for these files. */
+    without: z.array(z.string()).optional(),
   }),
 });
 export type ResponseEntry = z.infer<typeof responseSchema>;
 
 export const entrySchema = z.discriminatedUnion("kind", [
-  z.object({ kind: z.literal("message"), author: z.string(), name: z.string(), text: z.string(), sentAt: z.string() }),
+  z.object({
+    kind: z.literal("message"),
+    author: z.string(),
+    name: z.string(),
+    text: z.string(),
+    sentAt: z.string(),
+    route: z.enum(ROUTES).optional(),
+  }),
+  /** It comes before its message, as a stored file, as text, or as the reason why it is neither. */
+  z.object({
+    kind: z.literal("attachment"),
+    name: z.string(),
+    from: z.string(),
+    fileId: z.string().optional(),
+    size: z.number().optional(),
+    text: z.string().optional(),
+    unread: z.string().optional(),
+  }),
+  /** Stands for every entry before the one numbered `from`. */
+  z.object({ kind: z.literal("summary"), text: z.string(), from: z.number(), tokens: z.number().optional() }),
+  /** The thread's cards, as the database had them after a summary or a compaction. */
+  z.object({ kind: z.literal("standing"), actions: z.array(z.record(z.string(), z.json())) }),
+  /** The next response is running in the background under this id. */
+  z.object({ kind: z.literal("started"), id: z.string() }),
   /** Words that were not said to the bot. They start no turn. */
   z.object({
     kind: z.literal("overheard"),
@@ -55,18 +99,24 @@ export type NextStep =
   /** `after` is the index of the response that made the calls. */
   | { kind: "run"; calls: Call[]; after: number };
 
-const isPassive = (entry: Entry): boolean => entry.kind === "overheard" || (entry.kind === "outcome" && entry.quiet);
+const PASSIVE: readonly Entry["kind"][] = ["overheard", "attachment", "summary", "standing", "started"];
+const isPassive = (entry: Entry): boolean => PASSIVE.includes(entry.kind) || (entry.kind === "outcome" && entry.quiet);
+
+export const endsATurn = (entry: Entry | undefined): boolean =>
+  entry?.kind === "failure" || entry?.kind === "reset" || (entry?.kind === "response" && entry.calls.length === 0);
+
+export const thisTurn = (entries: readonly Entry[]): Entry[] => entries.slice(entries.findLastIndex(endsATurn) + 1);
+
+/** The id of the response that the turn is waiting for, if that is running in the background. */
+export function backgroundIn(entries: readonly Entry[]): string | undefined {
+  const last = thisTurn(entries).findLast(({ kind }) => kind === "started" || kind === "response");
+  return last?.kind === "started" ? last.id : undefined;
+}
 
 /** A turn keeps no state but its transcript, so after a crash it goes on from the last step that was stored. */
 export function nextStep(entries: readonly Entry[]): NextStep {
   const last = entries.findLast((entry) => !isPassive(entry));
-  if (
-    !last ||
-    last.kind === "failure" ||
-    last.kind === "reset" ||
-    (last.kind === "response" && last.calls.length === 0)
-  )
-    return { kind: "rest" };
+  if (!last || endsATurn(last)) return { kind: "rest" };
   const start = entries.findLastIndex(
     (entry) => entry.kind !== "response" && entry.kind !== "result" && !isPassive(entry),
   );

@@ -1,6 +1,6 @@
 // Runs a tool's own code, within its time-out and its back end's circuit breaker.
 import { isConnectionLost } from "../db/connection-lost.js";
-import { rootCause } from "../lib/errors.js";
+import { warnQuietly } from "../lib/log.js";
 import { TimeoutError, withTimeout } from "../lib/time.js";
 import { BackendError, Refusal, type ToolContext } from "../toolkit/tool.js";
 import type { Conversation } from "./conversation.js";
@@ -46,17 +46,9 @@ async function timed<T>(
     return value instanceof Refusal ? resultOf(value) : { value };
   } catch (err) {
     turn.throwIfAborted();
-    if (err instanceof BackendError) {
-      services.log.warn({ tool: running.call.name, cause: err.message }, "a back end failed");
-      services.log.debug({ err }, "the back end's error");
-      return problem("error", err.message);
-    }
-    if (isConnectionLost(err)) throw err;
-    services.log.warn(
-      { tool: running.call.name, cause: rootCause(err).name },
-      "a tool failed; LOG_LEVEL=debug shows why",
-    );
-    services.log.debug({ err }, "the tool's error");
+    if (!(err instanceof BackendError) && isConnectionLost(err)) throw err;
+    warnQuietly(services.log, err, { tool: running.call.name }, "a tool failed");
+    if (err instanceof BackendError) return problem("error", err.message);
     return err instanceof TimeoutError
       ? problem("timeout", `The tool timed out: ${err.message}.`)
       : problem("error", "The tool failed with an internal error, which has been logged.");

@@ -8,7 +8,7 @@ export const FAILURE_NOTICES: Record<FailureCause | "fault", string> = {
   model:
     "I can't answer: the provider does not offer the configured model. An administrator needs to check model.name and OPENAI_BASE_URL.",
   too_long:
-    "I can't answer: this thread has grown too long for the model. Please start a new thread. Open cards here still work.",
+    "I can't answer: that is more than the model can take at once, even with the earlier messages summarised. Please ask for less, or start a new thread. Open cards here still work.",
   rejected:
     "I can't answer: the model provider rejected this conversation. Please try in a new thread, and tell an administrator if that fails too.",
   unavailable:
@@ -21,14 +21,15 @@ export const FAILURE_NOTICES: Record<FailureCause | "fault", string> = {
 
 export const CUTOFF_NOTICES: Record<Cutoff, string> = {
   length: "The model stopped before it had finished. Ask me to go on, or ask for less at once.",
+  refusal: 'The model declined that request. Put it another way, or write "human" and I will call a person.',
   filter: "The model provider's content filter stopped that answer. Try putting it another way.",
 };
 
 export const EMPTY_NOTICE = "The model gave no answer to that. Please ask again, perhaps one step at a time.";
 
-/** In place of a failure's notice when nobody was waiting for an answer. "Ask again" would invite a second refund. */
-export const NO_FOLLOW_UP_NOTICE =
-  "The model is not answering, so I cannot follow up. The card above shows what happened. If it says done, do not ask for it again.";
+/** Ends a failure's notice when nobody was waiting for an answer. "Ask again" would invite a second refund. */
+export const NO_FOLLOW_UP =
+  ", so I cannot follow up. The card above shows what happened. If it says done, do not ask for it again.";
 
 export const CHECK_CARDS = " Look at the cards above first, so that nothing is asked for twice.";
 

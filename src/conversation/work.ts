@@ -14,7 +14,7 @@ import { type Lease, LeaseLostError } from "../queue/leases.js";
 import type { Services } from "../services.js";
 import { admitUnread } from "./admit.js";
 import { Conversation } from "./conversation.js";
-import { type Entry, nextStep } from "./entries.js";
+import { backgroundIn, type Entry, nextStep } from "./entries.js";
 import { leftoversOf } from "./live.js";
 import { type Loaded, loadForTurn } from "./load.js";
 import { CHECK_CARDS, FAILURE_NOTICES } from "./notices.js";
@@ -65,7 +65,10 @@ async function takeTurn(services: Services, lease: Lease, loaded: Loaded): Promi
   await live.clearLeftovers();
 
   const resuming = nextStep(conversation.recent).kind !== "rest" && !(await wantsStop());
+  const background = backgroundIn(conversation.recent);
+  if (background && !resuming) await services.model.cancel(background);
   if (resuming) {
+    conversation.resumed = true;
     if (thread.failures >= RESUMPTIONS)
       throw new PlatformError("the turn was cut off again and again", { kind: "refused" });
     await conversation.checkpointAtOnce(({ changeThread }) =>

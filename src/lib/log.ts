@@ -37,6 +37,13 @@ function describeError(error: unknown): object {
   return { type: cause.name, code: codeOf(cause), message: cause.message, stack: stack?.slice(0, 6).join("\n") };
 }
 
+/** For an error from a tool or a back end, whose message may quote a customer. */
+export function warnQuietly(log: Logger, err: unknown, about: object, message: string): void {
+  const { name, status }: Error & { status?: unknown } = rootCause(err);
+  log.warn({ ...about, cause: name, code: codeOf(err), status }, `${message}; LOG_LEVEL=debug shows why`);
+  log.debug({ err }, message);
+}
+
 /** JSON lines on stderr. What people, the model or a back end wrote may be logged at `debug` only. */
 export function createLogger(level: string, secrets: readonly string[], stream?: DestinationStream): Logger {
   const asLogged = secrets.map((secret) => JSON.stringify(secret).slice(1, -1));

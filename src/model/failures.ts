@@ -10,10 +10,13 @@ export interface Diagnosis {
   waitMs?: number;
   /** Safe to log: a provider's own message may quote what was sent. */
   summary: string;
+  status?: number;
+  /** The part of a request that the server says it does not support. */
+  unsupported?: string;
 }
 
 const SPENT = /insufficient_quota|credit_balance_exhausted|spend_limit_exceeded|usage_limit_exceeded|billing_/;
-const REFUSED_IN_STREAM = /invalid_|policy_violation|image|not_found/;
+const REFUSED_IN_STREAM = /invalid_|policy_violation|image|not_found|container|expired|locked/;
 
 function waitAskedFor(headers: Headers | undefined): number | undefined {
   const ms = Number(headers?.get("retry-after-ms") ?? Number.NaN);
@@ -33,6 +36,14 @@ function causeOf({ status, code, type, param, message }: APIError): FailureCause
   return status === 404 && /\bmodel\b/i.test(message) ? "model" : "rejected";
 }
 
+function unsupportedIn({ status = 0, code, param, message }: APIError): string | undefined {
+  const said = /unsupported|not supported|not support|unknown.(parameter|field)|unrecogni[sz]ed|not permitted/i.test(
+    `${code} ${message}`,
+  );
+  // What is wrong with one of a thread's own items says nothing about the server.
+  return said && [400, 422].includes(status) && !param?.startsWith("input") ? `${param} ${message}` : undefined;
+}
+
 export function diagnose(error: unknown): Diagnosis {
   if (!(error instanceof APIError) || (!error.status && !error.error)) {
     const { name, message } = rootCause(error);
@@ -42,5 +53,11 @@ export function diagnose(error: unknown): Diagnosis {
     };
   }
   const summary = [error.status, error.type, error.code, error.param].filter(Boolean).join(" ");
-  return { cause: causeOf(error), waitMs: waitAskedFor(error.headers), summary };
+  return {
+    cause: causeOf(error),
+    waitMs: waitAskedFor(error.headers),
+    summary,
+    status: error.status,
+    unsupported: unsupportedIn(error),
+  };
 }

@@ -1,6 +1,6 @@
 // Tools as the Responses API takes them.
 import { zodResponsesFunction } from "openai/helpers/zod";
-import type { FunctionTool } from "openai/resources/responses/responses";
+import type { CustomTool, FunctionTool } from "openai/resources/responses/responses";
 import { z } from "zod";
 import { hasKnownFormats } from "../toolkit/strict-schema.js";
 import type { Tool } from "../toolkit/tool.js";
@@ -26,4 +26,10 @@ export function functionFor(tool: Tool): FunctionTool {
   const made: FunctionTool = { type: "function", name: tool.name, description: tool.description, parameters, strict };
   described.set(tool, made);
   return made;
+}
+
+/** For a tool that takes text and not JSON. A server without custom tools gets it as a function of one string. */
+export function customToolFor(tool: Tool): CustomTool | undefined {
+  if (tool.kind === "action" || !tool.format) return undefined;
+  return { type: "custom", name: tool.name, description: tool.description, format: tool.format };
 }

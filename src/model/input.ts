@@ -1,22 +1,77 @@
 // Turns a transcript into Responses input items. Pure.
-import type { ResponseInputItem } from "openai/resources/responses/responses";
-import type { Entry, ResponseEntry } from "../conversation/entries.js";
+import type { ResponseInputContent, ResponseInputItem } from "openai/resources/responses/responses";
+import type { Call, Entry, ResponseEntry } from "../conversation/entries.js";
+import type { ShownFile } from "./model.js";
+
+type Files = ReadonlyMap<string, ShownFile>;
+const NO_FILES: Files = new Map();
 
 /** Text from people and back ends is data, so it always has the user role, under a first line that only code writes. */
 function fromUser(header: object, text?: string): ResponseInputItem {
   return { role: "user", content: text === undefined ? JSON.stringify(header) : `${JSON.stringify(header)}\n${text}` };
 }
 
-const output = (call_id: string, text: string): ResponseInputItem => ({
-  type: "function_call_output",
-  call_id,
-  output: text,
-});
+function attached(
+  { name, from, fileId, text, unread }: Entry & { kind: "attachment" },
+  files: Files,
+): ResponseInputItem {
+  const file = fileId ? files.get(fileId) : undefined;
+  const header = {
+    attachment: { name, from, not_readable: unread ?? (fileId && !file ? "It cannot be shown." : undefined) },
+  };
+  if (!file) return fromUser(header, text);
+  const data = `data:${file.mediaType};base64,${file.base64}`;
+  const part: ResponseInputContent = file.mediaType.startsWith("image/")
+    ? { type: "input_image", image_url: data, detail: "auto" }
+    : { type: "input_file", filename: name, file_data: data };
+  return { role: "user", content: [{ type: "input_text", text: JSON.stringify(header) }, part] };
+}
 
-/** With no ids and no reasoning, which any server accepts. */
-function plainItems({ text, calls }: ResponseEntry): ResponseInputItem[] {
+/** What the model is shown of anything but a response or a result. */
+function shown(entry: Entry, files: Files): ResponseInputItem | undefined {
+  switch (entry.kind) {
+    case "message":
+      return fromUser({ staff_message: { from: entry.name, at: entry.sentAt, asks_for: entry.route } }, entry.text);
+    case "overheard":
+      return fromUser(
+        { [entry.staff ? "overheard_staff_message" : "quoted_material"]: { from: entry.name, at: entry.sentAt } },
+        entry.text,
+      );
+    case "attachment":
+      return attached(entry, files);
+    case "outcome":
+      return fromUser({ approval_outcome: { ...entry.outcome, at: entry.sentAt } });
+    case "summary":
+      return fromUser({ summary_of_earlier_messages: true }, entry.text);
+    case "standing":
+      return entry.actions.length > 0 ? fromUser({ actions_in_this_thread: entry.actions }) : undefined;
+    case "failure":
+      return entry.cause === "stopped" ? fromUser({ stopped_by_staff: true }) : undefined;
+    default:
+      return undefined;
+  }
+}
+
+function answerTo({ id, type }: Call, output: string): ResponseInputItem {
+  if (type === "approval")
+    return { type: "mcp_approval_response", approval_request_id: id, approve: false, reason: output };
+  return { type: type === "custom" ? "custom_tool_call_output" : "function_call_output", call_id: id, output };
+}
+
+/** A response as it is sent, with the calls that then need an answer. */
+interface Said {
+  items: ResponseInputItem[];
+  calls: readonly Call[];
+}
+
+/** With no ids, no reasoning and only function calls, which any server accepts. */
+function plainly({ text, calls: all }: ResponseEntry): Said {
+  const calls = all.filter(({ type }) => type !== "approval").map(({ type: _, ...call }) => call);
   const said: ResponseInputItem[] = text ? [{ role: "assistant", content: text }] : [];
-  return [...said, ...calls.map(({ id, ...call }) => ({ type: "function_call" as const, call_id: id, ...call }))];
+  return {
+    calls,
+    items: [...said, ...calls.map(({ id, ...call }) => ({ type: "function_call" as const, call_id: id, ...call }))],
+  };
 }
 
 /** A response goes back whole or plain: a reasoning item and what follows it are each refused without the other. */
@@ -25,59 +80,68 @@ function replayable({ native }: ResponseEntry, origin: string | undefined): bool
   return native.origin === origin && native.items.length > 0 && sealed;
 }
 
-/** `said` gives the items that stand for a response. */
 function toItems(
   entries: readonly Entry[],
-  said: (response: ResponseEntry, index: number) => ResponseInputItem[],
+  files: Files,
+  say: (response: ResponseEntry, index: number) => Said,
 ): ResponseInputItem[] {
   const items: ResponseInputItem[] = [];
-  const unanswered = new Set<string>();
+  const unanswered = new Map<string, Call>();
   for (const [index, entry] of entries.entries()) {
     if (entry.kind === "result") {
-      if (unanswered.delete(entry.callId)) items.push(output(entry.callId, entry.output));
+      const call = unanswered.get(entry.callId);
+      if (call) items.push(answerTo(call, entry.output));
+      unanswered.delete(entry.callId);
       continue;
     }
     // A turn that was given up may have left calls open, and a server refuses to go on past one.
-    for (const id of unanswered) items.push(output(id, JSON.stringify({ error: "This call was interrupted." })));
+    for (const call of unanswered.values())
+      items.push(answerTo(call, JSON.stringify({ error: "This call was interrupted." })));
     unanswered.clear();
-    if (entry.kind === "message")
-      items.push(fromUser({ staff_message: { from: entry.name, at: entry.sentAt } }, entry.text));
-    if (entry.kind === "overheard") {
-      items.push(
-        fromUser(
-          { [entry.staff ? "overheard_staff_message" : "quoted_material"]: { from: entry.name, at: entry.sentAt } },
-          entry.text,
-        ),
-      );
-    }
-    if (entry.kind === "failure" && entry.cause === "stopped") items.push(fromUser({ stopped_by_staff: true }));
-    if (entry.kind === "outcome") items.push(fromUser({ approval_outcome: { ...entry.outcome, at: entry.sentAt } }));
-    if (entry.kind === "response") {
-      items.push(...said(entry, index));
-      for (const call of entry.calls) unanswered.add(call.id);
-    }
+    const said =
+      entry.kind === "response" ? say(entry, index) : { items: [shown(entry, files) ?? []].flat(), calls: [] };
+    items.push(...said.items);
+    for (const call of said.calls) unanswered.set(call.id, call);
   }
   return items;
 }
 
-/** The whole conversation. Responses from `origin` go back as they came; with none, every response is plain. */
-export function replayInput(history: readonly Entry[], origin: string | undefined): ResponseInputItem[] {
+/** Which responses go back as they came: those from `origin`, and with none, none. */
+function nativeIn(history: readonly Entry[], origin: string | undefined): (entry: Entry, index: number) => boolean {
   const from = history.findLastIndex((entry) => entry.kind === "response" && entry.native.afresh);
-  return toItems(history, (response, index) =>
-    // These are the server's own output items, which it takes back as input.
-    index >= from && replayable(response, origin)
-      ? (response.native.items as unknown as ResponseInputItem[])
-      : plainItems(response),
+  return (entry, index) => entry.kind === "response" && index >= from && replayable(entry, origin);
+}
+
+/** The whole conversation, or all that the provider's last compaction does not stand for. */
+export function replayInput(
+  history: readonly Entry[],
+  origin: string | undefined,
+  files = NO_FILES,
+): ResponseInputItem[] {
+  const isNative = nativeIn(history, origin);
+  const compacted = history.findLastIndex(
+    (entry, index) => entry.kind === "response" && entry.compacted && isNative(entry, index),
+  );
+  const start = Math.max(compacted, 0);
+  return toItems(history.slice(start), files, (response, index) =>
+    isNative(response, start + index)
+      ? // These are the server's own output items, which it takes back as input.
+        { items: response.native.items as unknown as ResponseInputItem[], calls: response.calls }
+      : plainly(response),
   );
 }
 
-/** Only what is new since the last response, if the server has that one. */
-export function chainInput(
-  recent: readonly Entry[],
-  origin: string,
-): { previous_response_id: string; input: ResponseInputItem[] } | undefined {
+/** The last response and what has come since, if the server holds everything up to there. */
+export function sinceStored(recent: readonly Entry[], origin: string): [ResponseEntry, ...Entry[]] | undefined {
   const index = recent.findLastIndex((entry) => entry.kind === "response");
-  const last = recent[index];
-  if (last?.kind !== "response" || !last.native.id || last.native.origin !== origin) return undefined;
-  return { previous_response_id: last.native.id, input: toItems(recent.slice(index), () => []) };
+  const [last, ...since] = recent.slice(index);
+  if (last?.kind !== "response" || !last.native.id || last.native.broken || last.native.origin !== origin)
+    return undefined;
+  // A summary is there to shorten what the server holds, so its thread starts anew.
+  return since.some(({ kind }) => kind === "summary") ? undefined : [last, ...since];
+}
+
+/** Only what is new, given what `sinceStored` gave. */
+export function newInput(entries: readonly Entry[], files = NO_FILES): ResponseInputItem[] {
+  return toItems(entries, files, ({ calls }) => ({ items: [], calls }));
 }

@@ -1,37 +1,128 @@
-// The port through which a turn reaches a model.
+// The port through which the bot reaches a model.
+import type { z } from "zod";
+import type { Task } from "../chat/drafts.js";
+import type { Route } from "../chat/events.js";
 import type { Entry, ResponseEntry } from "../conversation/entries.js";
+import type { FileContent } from "../files/content.js";
+
+/** An attachment as a model is shown it. */
+export interface ShownFile {
+  mediaType: string;
+  base64: string;
+}
 
 export interface ModelRequest {
   /** The end of the transcript, from an earlier response on. Enough for a provider that remembers the rest. */
   recent: readonly Entry[];
-  /** The whole transcript. */
+  /** The whole transcript, with a summary in place of what that stands for. */
   history(): Promise<readonly Entry[]>;
+  files(ids: readonly string[]): Promise<ReadonlyMap<string, ShownFile>>;
+  model: string;
+  route?: Route;
+  /** Who is asking. The provider gets only a hash. */
+  person: string;
+  /** An earlier worker may already have sent this request. */
+  resumed: boolean;
   mayCallTools: boolean;
+  /** Whether a tool may be used here, by its name. */
+  allows(tool: string): boolean;
   signal: AbortSignal;
   /** The answer, as it is written. */
   onText(delta: string): void;
+  /** What the model says or does on the way to it. */
+  onProgress(task: Task): void;
+  /** A response has begun in the background, where it outlives this process. */
+  onStarted(id: string): Promise<void>;
   /** A call has failed. What `onText` has been given is void, and any further try starts the answer again. */
   onRetry(cause: FailureCause): void;
 }
 
+/** Of one model, or of one hosted tool. */
 export interface Usage {
   model: string;
+  /** The cached and cache-write tokens are among these. */
   inputTokens: number;
   cachedTokens: number;
   cacheWriteTokens: number;
+  /** The reasoning tokens are among these. */
   outputTokens: number;
   reasoningTokens: number;
+  batched?: boolean;
 }
 
-export type FailureCause = "key" | "quota" | "model" | "too_long" | "rejected" | "unavailable" | "circuit";
-export type Cutoff = "length" | "filter";
+export const noTokens = (model: string): Usage => ({
+  model,
+  inputTokens: 0,
+  cachedTokens: 0,
+  cacheWriteTokens: 0,
+  outputTokens: 0,
+  reasoningTokens: 0,
+});
 
-export type Reply =
-  | { kind: "response"; response: ResponseEntry; usage: Usage; cutoff?: Cutoff }
-  /** Trying again will not help, or has not. */
-  | { kind: "failure"; cause: FailureCause };
+export type FailureCause = "key" | "quota" | "model" | "too_long" | "rejected" | "unavailable" | "circuit";
+export type Cutoff = "length" | "filter" | "refusal";
+
+/** Trying again will not help, or has not. */
+export interface Failure {
+  kind: "failure";
+  cause: FailureCause;
+}
+
+export interface Answered {
+  kind: "response";
+  response: ResponseEntry;
+  usage: Usage;
+  cutoff?: Cutoff;
+  /** The name of a hosted tool, for each time that it ran. */
+  hosted: string[];
+  /** What those made. One that could not be fetched has no bytes. */
+  made: (FileContent | { name: string; bytes?: undefined })[];
+  /** The attachments that the provider would not take, by name. */
+  unread: string[];
+}
+
+export type Reply = Answered | Failure;
+
+/** A question about some text, whose answer has a fixed shape. The small model gets these. */
+export interface Form<Value> {
+  name: string;
+  instructions: string;
+  schema: z.ZodType<Value>;
+}
+
+/** `value` is missing if the model refused, or wrote something else. */
+export interface Filled<Value> {
+  kind: "filled";
+  value?: Value;
+  usage: Usage;
+}
+
+export type BatchState<Value> =
+  | { kind: "running"; done: number; total: number }
+  /** By the id that each text was given. Those that failed are missing. */
+  | { kind: "ended"; filled: Map<string, Filled<Value>> };
+
+/** Forms at half the price, within a day. These reject when the provider fails. */
+export interface Batches {
+  /** Gives the id of the uploaded file. */
+  upload<Value>(form: Form<Value>, texts: ReadonlyMap<string, string>): Promise<string>;
+  /** Gives the batch's id. With `again`, one that was already started from that file is looked for first. */
+  start(fileId: string, again: boolean): Promise<string>;
+  look<Value>(form: Form<Value>, batchId: string): Promise<BatchState<Value>>;
+}
 
 export interface Model {
+  readonly names: { main: string; small: string; strong?: string; fallback?: string };
+  /** The number of tokens past which a thread needs a summary of our own. */
+  summariseAt(): number;
+  /** Whether it reads PDFs and spreadsheets by itself. */
+  readsDocuments(): boolean;
   /** Rejects only when `signal` aborts or the transcript cannot be read. */
   respond(request: ModelRequest): Promise<Reply>;
+  /** Ends a response in the background. It does not fail. */
+  cancel(id: string): Promise<void>;
+  fill<Value>(form: Form<Value>, text: string, signal: AbortSignal): Promise<Filled<Value> | Failure>;
+  transcribe(audio: FileContent, signal: AbortSignal): Promise<{ kind: "words"; text: string; usage: Usage } | Failure>;
+  /** Where the provider has them. */
+  readonly batches?: Batches;
 }

@@ -1,8 +1,25 @@
 import { APIError, type OpenAI } from "openai";
-import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
-import { SECOND, TimeoutError } from "../lib/time.js";
+import type { ResponseCreateParamsBase, ResponseOutputItem } from "openai/resources/responses/responses";
+import type { Task } from "../chat/drafts.js";
+import { oneLine, shorten } from "../lib/text.js";
+import { MINUTE, SECOND, TimeoutError } from "../lib/time.js";
+import { progressOf } from "./hosted.js";
 import type { ModelRequest } from "./model.js";
-import { type Finished, finishedSchema } from "./output.js";
+import { type Finished, finishedSchema, textOf } from "./output.js";
+
+const HOSTED_SILENCE = 3 * MINUTE;
+
+interface Listener extends Pick<ModelRequest, "signal">, Partial<Pick<ModelRequest, "onText" | "onProgress">> {
+  onCreated?(id: string): Promise<void>;
+}
+
+/** Commentary is progress, and so is a hosted tool. */
+function taskFor(item: ResponseOutputItem, done: boolean): Task | undefined {
+  const said = done && item.type === "message" && item.phase === "commentary" ? textOf([{ ...item }], true) : undefined;
+  const title = shorten(oneLine(said ?? progressOf(item) ?? ""), 80);
+  const failed = "status" in item && item.status === "failed";
+  return title ? { id: item.id ?? title, title, status: !done ? "running" : failed ? "failed" : "done" } : undefined;
+}
 
 /** Leaving a stream early closes its connection, and the next call would have to open another. */
 async function readToEnd(events: AsyncIterator<unknown>, request: AbortController): Promise<void> {
@@ -20,15 +37,17 @@ export async function streamResponse(
   client: OpenAI,
   params: ResponseCreateParamsBase,
   idleMs: number,
-  { signal, onText }: Pick<ModelRequest, "signal" | "onText">,
+  { signal, onText, onProgress, onCreated }: Listener,
 ): Promise<Finished> {
   signal.throwIfAborted();
   const request = new AbortController();
   const follow = (): void => request.abort(signal.reason);
-  const watchdog = setTimeout(
-    () => request.abort(new TimeoutError(`the model was silent for ${idleMs / SECOND} s`)),
-    idleMs,
-  );
+  let watchdog: NodeJS.Timeout | undefined;
+  function watchFor(ms: number): void {
+    clearTimeout(watchdog);
+    watchdog = setTimeout(() => request.abort(new TimeoutError(`the model was silent for ${ms / SECOND} s`)), ms);
+  }
+  watchFor(idleMs);
   signal.addEventListener("abort", follow);
   try {
     const done = new Map<number, unknown>();
@@ -38,15 +57,17 @@ export async function streamResponse(
     const events = stream[Symbol.asyncIterator]();
     for (let next = await events.next(); !next.done; next = await events.next()) {
       const event = next.value;
-      watchdog.refresh();
-      if (
-        event.type === "response.output_item.added" &&
-        event.item.type === "message" &&
-        event.item.phase === "commentary"
-      )
-        commentary.add(event.output_index);
+      watchdog?.refresh();
+      if (event.type === "response.created") await onCreated?.(event.response.id);
+      if (event.type === "response.output_item.added" || event.type === "response.output_item.done") {
+        if (event.item.type === "message" && event.item.phase === "commentary") commentary.add(event.output_index);
+        const task = taskFor(event.item, event.type === "response.output_item.done");
+        if (task) onProgress?.(task);
+        // A hosted tool can work for minutes without a word.
+        if (task?.status === "running") watchFor(Math.max(idleMs, HOSTED_SILENCE));
+      }
       if (event.type === "response.output_text.delta" && !commentary.has(event.output_index)) {
-        onText(writing === undefined || writing === event.output_index ? event.delta : `\n\n${event.delta}`);
+        onText?.(writing === undefined || writing === event.output_index ? event.delta : `\n\n${event.delta}`);
         writing = event.output_index;
       }
       if (event.type === "response.output_item.done") done.set(event.output_index, event.item);

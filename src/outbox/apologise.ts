@@ -17,6 +17,8 @@ export async function apologise(step: Step, place: Place, parcel: Parcel, cause:
       phrase: [`I could not post your question there (${cause}).`],
     });
   }
+  if (parcel.kind === "file")
+    return send(step, place, { kind: "notice", phrase: [`I could not upload a file here (${cause}).`] });
   if (parcel.kind !== "answer" && parcel.kind !== "card") return;
   const approval = parcel.kind === "card" ? await loadApproval(step.tx, parcel.approvalId) : undefined;
   if (approval && approval.threadKey !== threadKey(place)) {

@@ -1,8 +1,8 @@
 import { and, eq, isNull, lt, sql } from "drizzle-orm";
 import { z } from "zod";
 import { ACTIVITIES, draftSchema } from "../chat/drafts.js";
-import { type Place, placeSchema, quoteSchema, threadKey } from "../chat/events.js";
-import { answerSchema, phraseSchema, whisperSchema } from "../chat/outgoing.js";
+import { type Place, placeSchema, quoteSchema, ROUTES, threadKey } from "../chat/events.js";
+import { answerSchema, noticeSchema, whisperSchema } from "../chat/outgoing.js";
 import { type Db, fromNow } from "../db/database.js";
 import type { Writes } from "../queue/commit.js";
 import { hushed, outbox } from "./tables.js";
@@ -11,12 +11,14 @@ export const parcelSchema = z.discriminatedUnion("kind", [
   answerSchema.extend({ draft: draftSchema.optional() }),
   z.object({ kind: z.literal("discard"), drafts: z.array(draftSchema), straysSince: z.number().optional() }),
   z.object({ kind: z.literal("signal"), activity: z.enum(ACTIVITIES) }),
-  z.object({ kind: z.literal("notice"), phrase: phraseSchema, linkTo: placeSchema.optional() }),
+  noticeSchema.extend({ linkTo: placeSchema.optional() }),
+  z.object({ kind: z.literal("file"), fileId: z.string() }),
   z.object({
     kind: z.literal("question"),
     person: z.string(),
     text: z.string(),
     quote: quoteSchema.optional(),
+    route: z.enum(ROUTES).optional(),
     replyTo: z.string().optional(),
     direct: z.boolean().optional(),
   }),

@@ -8,6 +8,7 @@ import { type Place, threadKey } from "../chat/events.js";
 import { receiveMessage } from "../chat/inbox.js";
 import type { Card, Outgoing, Phrase } from "../chat/outgoing.js";
 import { type ChatPlatform, failureOf } from "../chat/platform.js";
+import { loadFiles } from "../files/records.js";
 import { shorten } from "../lib/text.js";
 import type { Lease } from "../queue/leases.js";
 import type { Services } from "../services.js";
@@ -94,17 +95,32 @@ async function cardFor({ services, platform, place }: Attempt, approvalId: strin
   return link ? { ...card, status: [...card.status, [{ link, label: "Open the thread" }]] } : card;
 }
 
-async function notice(attempt: Attempt, { phrase, linkTo }: Of<"notice">): Promise<void> {
+async function notice(attempt: Attempt, { phrase, linkTo, offer }: Of<"notice">): Promise<void> {
   const link = linkTo && (await attempt.platform.linkTo(linkTo));
-  await post(attempt, { kind: "notice", phrase: link ? [...phrase, { link, label: "Open the thread" }] : phrase });
+  await post(attempt, {
+    kind: "notice",
+    offer,
+    phrase: link ? [...phrase, { link, label: "Open the thread" }] : phrase,
+  });
 }
 
-async function question(attempt: Attempt, { person, text, quote, replyTo, direct }: Of<"question">): Promise<void> {
+async function upload({ services, platform, place, key, unsureSince }: Attempt, { fileId }: Of<"file">): Promise<void> {
+  const file = (await loadFiles(services.db, [fileId])).get(fileId);
+  if (file)
+    await platform.upload(place, { name: file.name, bytes: Buffer.from(file.base64, "base64") }, key, unsureSince);
+}
+
+async function question(
+  attempt: Attempt,
+  { person, text, quote, route, replyTo, direct }: Of<"question">,
+): Promise<void> {
   const { services, platform, place } = attempt;
   if (place.thread) await platform.openThread(place, quote?.text ?? text);
   const asked: Phrase = [
     { mention: person },
-    quote ? " asked me about a message here." : ` asked: ${shorten(text, 1500)}`,
+    quote
+      ? " asked me about a message here."
+      : ` asked${route === "research" ? " me to research" : ""}: ${shorten(text, 1500)}`,
   ];
   const id = await post(attempt, { kind: "notice", phrase: asked });
   const thread = { ...place, thread: place.thread || id };
@@ -115,6 +131,7 @@ async function question(attempt: Attempt, { person, text, quote, replyTo, direct
     author: person,
     text,
     quotes,
+    route,
     direct,
     to: "bot",
     sentAt: new Date(),
@@ -134,6 +151,8 @@ export async function transmit(attempt: Attempt, parcel: Parcel): Promise<void> 
       return answer(attempt, parcel);
     case "notice":
       return notice(attempt, parcel);
+    case "file":
+      return upload(attempt, parcel);
     case "question":
       return question(attempt, parcel);
     case "discard":

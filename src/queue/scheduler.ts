@@ -9,6 +9,8 @@ import { LEASE_TIME } from "./leases.js";
 export interface Scheduler {
   /** Queues the job unless it is waiting already. While it is running, one more run is kept. */
   add(job: Job): void;
+  /** Queues the job at each time of a cron pattern, and with no pattern, no longer. It can be called again, and does not fail. */
+  repeat(job: Job, when: { pattern?: string; tz: string }): void;
   /** Forgets every job. Only for a process that has the queue to itself, where a dead one's jobs would hold their threads up. */
   clear(): Promise<void>;
   /** Starts taking jobs. `run` must not reject. */
@@ -25,9 +27,12 @@ interface Options {
 }
 
 interface Backend {
-  queue(
-    name: string,
-  ): Pick<Queue<Job>, "add" | "close" | "obliterate"> & { on(event: "error", report: (err: Error) => void): unknown };
+  queue(name: string): Pick<
+    Queue<Job>,
+    "add" | "close" | "obliterate" | "upsertJobScheduler" | "removeJobScheduler"
+  > & {
+    on(event: "error", report: (err: Error) => void): unknown;
+  };
   worker(name: string, run: (job: Job) => Promise<void>, concurrency: number): Consumer;
   reachable(): boolean;
   disconnect(): void;
@@ -95,6 +100,13 @@ export function createScheduler({ lane, log, backend: where }: Options): Schedul
       if (!backend.reachable()) return;
       const deduplication = { id: leaseFor(job), keepLastIfActive: true };
       queues[queueFor(job)].add(job.kind, job, { deduplication, priority: job.ahead || undefined }).catch(report);
+    },
+    repeat(job, { pattern, tz }) {
+      const [queue, id] = [queues[queueFor(job)], job.kind];
+      (pattern
+        ? queue.upsertJobScheduler(id, { pattern, tz }, { name: job.kind, data: job })
+        : queue.removeJobScheduler(id)
+      ).catch(report);
     },
     async clear() {
       for (const name of QUEUES) await queues[name].obliterate({ force: true });

@@ -54,9 +54,16 @@ interface Described<Args> {
   progress?(args: NoInfer<Args>): string;
 }
 
+export interface Grammar {
+  syntax: "lark" | "regex";
+  definition: string;
+}
+
 /** Runs at once. A `write` is internal, such as a ticket: it never moves money, changes an order or reaches a customer. */
 export interface DirectTool<Args = unknown> extends Described<Args> {
   kind: "read" | "write";
+  /** Set by `defineTextTool`. */
+  format?: { type: "text" } | ({ type: "grammar" } & Grammar);
   /** Gives anything that is JSON, or a `Refusal`. */
   run(args: Args, context: ToolContext): Promise<unknown>;
 }

@@ -68,7 +68,7 @@ async function terminalRig(intake) {
   ).run(input, new AbortController());
   const blocks = () => output.text.split("› ").at(-1).split(/\n\n/).slice(1, -1);
   return {
-    platform: createPlatform(screen),
+    platform: createPlatform(screen, ""),
     /** A terminal cannot take back what it has printed, so an edit is printed again. */
     appendOnly: true,
     say: async (text) => input.write(`${text}\n`),

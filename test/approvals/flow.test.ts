@@ -271,6 +271,6 @@ test("the log names threads and approvals, and holds no message text or secret",
     thread: expect.stringMatching(/^slack:C\d+:/),
     approval: expect.stringMatching(/^ap_/),
   });
-  expect(w.logs.filter(({ msg, thread }) => !thread && msg !== "ready")).toEqual([]);
+  expect(w.logs.filter(({ msg, thread, off }) => !thread && msg !== "ready" && !off)).toEqual([]);
   expect(JSON.stringify(w.logs)).not.toMatch(/please help|damaged|Zoë|xoxb-|sk-test/);
 });

@@ -116,6 +116,12 @@ describe("in a thread", () => {
     expect([merges(), posts()[0].text]).toEqual([[JSON.stringify(args)], expect.stringContaining("Done. crm says")]);
   });
 
+  test("an error from an action may have come halfway through it, so it is unknown", async () => {
+    const thread = await w.propose("crm_merge", { id: "bad" });
+    await w.click(w.lead, thread.first);
+    expect(thread.posts()[0].text).toMatch(/not known.*crm says/s);
+  });
+
   test("a server that dies during an action leaves it unknown, and is started again for the next call", async () => {
     const thread = await w.propose("crm_merge", { id: "crash" });
     await w.chat.click(w.lead, thread.first, "Approve");

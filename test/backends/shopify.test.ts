@@ -116,6 +116,13 @@ describe("refunds", () => {
     expect(await t.use("check_refund_policy", { order_id: order.name })).toMatchObject({ refundable });
   });
 
+  test("change that was given for cash is not counted as paid", async () => {
+    const [t, shopify] = await open();
+    const { name, transactions } = shopify.addOrder();
+    transactions.push({ ...transactions[0], id: "gid://shopify/OrderTransaction/1", kind: "CHANGE", cents: 1000 });
+    expect(await t.use("get_order", { order_id: name })).toMatchObject({ still_paid: "100.00 USD" });
+  });
+
   test("an order with a chargeback gets none", async () => {
     const [t, shopify] = await open();
     const order = shopify.addOrder({ disputes: [{ initiatedAs: "CHARGEBACK", status: "NEEDS_RESPONSE" }] });
@@ -168,9 +175,11 @@ describe("returns and exchanges", () => {
     expect(card(await t.act("return_items", back("21", "11", "21")))).toContain("Refund later: 132.00 USD");
     expect(shopify.refundsOn(order)).toEqual([]);
     expect(await t.use("refund_order", refund(order, 12))).toContain("only 11.00 USD can still be refunded");
+    const waiting = await t.use("refund_order", refund(order, 5));
     expect(await t.act("complete_return", back())).toMatchObject({
       summary: "The return is complete. 132.00 USD was refunded.",
     });
+    expect((await t.use("refund_order", refund(order, 5))).outsideMoney).toBe(waiting.outsideMoney);
     expect(await t.use("complete_return", back())).toContain("no open return");
   });
 
@@ -207,6 +216,19 @@ describe("changing items", () => {
     expect([card(plan), order.edited]).toEqual([expect.stringContaining("Refund: 22.00 USD"), undefined]);
     expect(await t.execute("change_order_items", plan)).toMatchObject({ status: "done" });
     expect([order.lines.map(({ quantity }) => quantity), shopify.refundsOn(order)]).toEqual([[1, 1, 1, 1], [22]]);
+  });
+
+  test("after a lost reply, the difference is not refunded if somebody has refunded meanwhile", async () => {
+    const [t, shopify] = await open();
+    const order = shopify.addOrder();
+    const plan = await t.use("change_order_items", swap(order, ["11"], ["12"]));
+    shopify.fail(/CommitEdit/, "lost");
+    await expect(t.execute("change_order_items", plan, "ap_1")).rejects.toThrow("did not answer");
+    shopify.refundElsewhere(order, 2200);
+    expect([(await t.check("change_order_items", plan, "ap_1")).status, shopify.refundsOn(order)]).toEqual([
+      "unknown",
+      [22],
+    ]);
   });
 
   test("a dearer one is not charged, and the card says so", async () => {

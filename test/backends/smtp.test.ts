@@ -84,12 +84,16 @@ test("a record with more than one address gets no card", async () => {
   expect(thread.outputs()).toEqual([expect.stringContaining("not one valid address")]);
 });
 
-test("a wrong password and a server that is down have failed, and name the setting", async () => {
+test("a wrong password, a server that is down and the wrong kind of TLS have failed, and name the setting", async () => {
   const gone = await mailServer();
   await gone.close();
   const wrong = { ...w.vendor.variables, SMTP_URL: w.vendor.variables.SMTP_URL.replace("word", "") };
-  for (const variables of [wrong, gone.variables]) {
-    const result = await openSmtp(variables, 5000).send({ to: "a@example.com", subject: "Hi", body: "Hi" }, "ap_1");
+  for (const variables of [wrong, gone.variables, { ...wrong, SMTP_URL: wrong.SMTP_URL.replace("smtp:", "smtps:") }]) {
+    const result = await openSmtp(variables, 5000).send(
+      { to: "a@example.com", subject: "Hi", body: "Hi" },
+      "ap_1",
+      new AbortController().signal,
+    );
     expect(result).toEqual({ status: "failed", summary: expect.stringContaining("SMTP_URL") });
   }
 });

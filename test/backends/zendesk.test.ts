@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { call, say } from "../fakes/openai.js";
 import { fakeZendesk } from "../fakes/zendesk.js";
+import { until } from "../support/wait.js";
 import { sharedWorld } from "../support/world.js";
 
 const w = sharedWorld({ vendor: fakeZendesk, config: { tools: { timeout: "2s" } } });
@@ -69,7 +70,7 @@ test("people are called even when Zendesk does not answer", async () => {
 });
 
 describe("a public reply", () => {
-  async function reply(prepare, more) {
+  async function reply(prepare, more, meanwhile) {
     const ticket = newTicket(more);
     const before = w.vendor.notified.length;
     const thread = await w.propose("reply_to_ticket", {
@@ -78,7 +79,10 @@ describe("a public reply", () => {
     });
     expect(w.vendor.notified).toHaveLength(before);
     prepare(ticket);
+    const sent = w.vendor.count(/PUT/);
     await w.chat.click(w.agent, thread.first, "Approve");
+    if (meanwhile)
+      await until("the reply to be sent", () => w.vendor.count(/PUT/) > sent).then(() => meanwhile(ticket));
     await thread.shows("Noted.");
     return [thread.posts()[0].text, w.vendor.notified.length - before];
   }
@@ -90,11 +94,16 @@ describe("a public reply", () => {
     ]);
   });
 
-  test("that cannot be found after a time-out is unknown, and is not sent again", async () => {
-    expect(await reply(() => w.vendor.fail(/PUT/, "stuck"))).toEqual([
+  test("that cannot be found after a time-out is unknown, though the customer wrote the same, and is not sent again", async () => {
+    const echo = (ticket) => w.vendor.comment(ticket, { body: "Hello, it is on its way?", author_id: 2 });
+    expect(await reply(() => w.vendor.fail(/PUT/, "stuck"), {}, echo)).toEqual([
       expect.stringMatching(/not known.*in Zendesk/s),
       0,
     ]);
+  });
+
+  test("that Zendesk makes private has failed", async () => {
+    expect(await reply(() => {}, { lightAgent: true })).toEqual([expect.stringContaining("full agent"), 0]);
   });
 
   test("is stale once the customer has written again", async () => {

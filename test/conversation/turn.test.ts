@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
-import { usage } from "../../src/conversation/tables.js";
 import { defineTool } from "../../src/toolkit/tool.js";
+import { usage } from "../../src/usage/tables.js";
 import { call, calls, httpError, say } from "../fakes/openai.js";
 import { bigOrders } from "../support/shop.js";
 import { gate, until } from "../support/wait.js";
@@ -22,7 +22,7 @@ function meeting() {
 const userTexts = ({ items }) =>
   items.filter(({ role }) => role === "user").map(({ content }) => content.split("\n").slice(1).join("\n"));
 
-describe.each(["chain", "replay"])("in %s mode", (state) => {
+describe.each(["chain", "conversation", "replay"])("in %s mode", (state) => {
   const w = sharedWorld({
     snapshot: bigOrders(1),
     config: {
@@ -49,8 +49,8 @@ describe.each(["chain", "replay"])("in %s mode", (state) => {
     expect(userTexts(last)).toEqual([`please help ${thread.marker}`, "and then"]);
     expect(last.items.at(-1).content).toContain('"from":"ucolleague"');
     expect(last.items.filter(({ encrypted_content }) => encrypted_content)).toHaveLength(2);
-    expect(last.body).toMatchObject({ stream: true, store: state === "chain" });
-    expect(last.body.input).toHaveLength(state === "chain" ? 1 : last.items.length);
+    expect(last.body).toMatchObject({ stream: true, store: state !== "replay" });
+    expect(last.body.input).toHaveLength(state !== "replay" ? 1 : last.items.length);
   });
 
   test("messages that come during a turn go into the next one together, in the platform's order", async () => {
@@ -149,6 +149,7 @@ describe.each(["chain", "replay"])("in %s mode", (state) => {
     await w.idle();
     expect(thread.texts()).toEqual([
       "I won't do that.",
+      expect.stringContaining("declined"),
       "Half an",
       expect.stringContaining("stopped before"),
       expect.stringContaining("gave no answer"),

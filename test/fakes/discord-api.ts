@@ -20,10 +20,10 @@ export const userOf = (id) => ({
   bot: id === BOT,
 });
 
-function bodyError({ content, embeds = [], components = [], nonce = "" }) {
+function bodyError({ content, embeds = [], components = [], attachments = [], nonce = "" }) {
   const inEmbeds = embeds.map(({ title = "", description = "" }) => title + description).join("").length;
   const wrong =
-    (!content?.trim() && embeds.length === 0) ||
+    (!content?.trim() && embeds.length + attachments.length === 0) ||
     content?.length > 2000 ||
     inEmbeds > 6000 ||
     nonce.length > 25 ||

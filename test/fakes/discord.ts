@@ -4,7 +4,7 @@ import { until } from "../support/wait.js";
 import { APPROVER_ROLE, BOT, BOT_ROLE, discordRoutes, GUILD, refuse, STAFF_ROLE, userOf, VIEW } from "./discord-api.js";
 import { specObjection } from "./discord-spec.js";
 import { faultList, rateLimiter } from "./limits.js";
-import { loopback, objectsIn, sendJson } from "./server.js";
+import { formIn, loopback, objectsIn, sendJson } from "./server.js";
 
 const TOKEN = "test.discord.token-0123456789";
 const people = Object.fromEntries(
@@ -22,6 +22,9 @@ function pingsOf({ content, allowed_mentions: allowed }) {
 const textOf = ({ content, embeds = [] }) =>
   [...embeds.flatMap(({ title, description }) => [title, description]), content].filter(Boolean).join("\n");
 
+/** What has been uploaded, by name. */
+const uploads = new Map();
+
 function seen(raw) {
   const buttons = Object.fromEntries(
     objectsIn(raw.components)
@@ -34,6 +37,7 @@ function seen(raw) {
     progress: raw.content,
     pings: pingsOf(raw),
     buttons,
+    files: raw.attachments.map(({ filename }) => [filename, uploads.get(filename)]),
     unfinished: Boolean(buttons.Stop),
   };
 }
@@ -44,6 +48,7 @@ export async function fakeDiscord({ limits = true } = {}) {
   const faults = faultList();
   const tooSoon = limits ? rateLimiter() : () => 0;
   const calls = [];
+  const files = new Map();
   const role = (id, more) => ({ id, name: id, permissions: "0", position: 0, colors: { primary_color: 0 }, ...more });
 
   /** Events wait for a session that is resumed, and are lost to one that is not. */
@@ -128,10 +133,21 @@ export async function fakeDiscord({ limits = true } = {}) {
     pattern: new RegExp(`^${name.replaceAll(":id", "(\\d+)").replace(":token", "([\\w-]+)")}$`),
   }));
 
-  const { url, close, ...http } = await loopback(violations, async (request, raw, response) => {
+  const { url, close, ...http } = await loopback(violations, async (request, raw, response, bytes) => {
+    if (request.url.startsWith("/files/")) {
+      if (request.headers.authorization) throw new Error("The token was sent to the file host");
+      const file = files.get(request.url);
+      if (file?.movedTo) return response.writeHead(302, { location: file.movedTo }).end();
+      // A link that has expired works again once its message has been read anew.
+      const stale =
+        file.indirect && !calls.some(({ method, at }) => method === "GET /channels/:id/messages/:id" && at >= file.at);
+      return response.writeHead(file.withheld || stale ? 404 : 200).end(file.bytes);
+    }
+    const form = request.headers["content-type"]?.startsWith("multipart/") && (await formIn(request, bytes));
     const { pathname, searchParams: query } = new URL(request.url, url);
     const path = decodeURIComponent(pathname).replace("/api/v10", "");
-    const body = raw ? JSON.parse(raw) : undefined;
+    const body = raw ? JSON.parse(form ? form.get("payload_json") : raw) : undefined;
+    if (form) uploads.set(body.attachments[0].filename, await form.get("files[0]").text());
     const route = routes.find(({ pattern }) => pattern.test(`${request.method} ${path}`));
     if (!route) throw new Error(`Not served: ${request.method} ${path}`);
     const ids = route.pattern.exec(`${request.method} ${path}`).slice(1);
@@ -299,6 +315,22 @@ export async function fakeDiscord({ limits = true } = {}) {
       dispatch("MESSAGE_DELETE", { id: message.id, channel_id: message.channel_id, guild_id: GUILD });
     },
 
+    /** The fields of a message with these files. With `indirect`, the event's own link is of no use. */
+    attach: (...all) => ({
+      attachments: all.map(({ name: filename, voice, url: elsewhere, size, ...file }) => {
+        const id = server.nextId();
+        files.set(`/files/${id}`, { ...file, at: Date.now() });
+        return {
+          id,
+          filename,
+          size: size ?? file.bytes.length,
+          waveform: voice && "AAAA",
+          url: elsewhere ?? `${url}/files/${id}`,
+        };
+      }),
+    }),
+    failUpload: (fault) =>
+      faults.add("POST /channels/:id/messages", { ...fault, when: ({ attachments }) => attachments }),
     posts: byBot,
     channelPosts: byBot,
     idOf: ({ raw }) => raw.id,

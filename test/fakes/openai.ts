@@ -1,6 +1,10 @@
 // The Responses API on loopback. It plays scripts, and refuses what the real service refuses.
 import { gate } from "../support/wait.js";
-import { loopback, objectsIn, sendJson } from "./server.js";
+import { otherEndpoints } from "./openai-others.js";
+import { replyOf, stream } from "./openai-replies.js";
+import { beyondCompatible, misfortune, objection } from "./openai-rules.js";
+import { checkAgainst } from "./openai-spec.js";
+import { loopback, sendJson } from "./server.js";
 
 const API_KEY = "sk-test-0123456789abcdef";
 const MARKER = /\[t\d+\]/;
@@ -20,161 +24,118 @@ export function inParts(...deltas) {
   return say(deltas.join(""), { deltas, next, pace: (i) => gates[i] });
 }
 
-function objection(body, items, stored) {
-  for (const tool of body.tools ?? []) {
-    for (const schema of objectsIn(tool.parameters).filter(({ type }) => type === "object")) {
-      const optional = Object.keys(schema.properties ?? {}).filter((key) => !schema.required?.includes(key));
-      if (tool.strict && (optional.length > 0 || schema.additionalProperties !== false))
-        return `Invalid schema for function '${tool.name}'`;
-    }
-  }
-  const open = new Set();
-  const ids = new Set();
-  for (const [i, item] of items.entries()) {
-    if (item.id && ids.has(item.id)) return `Duplicate item found with id ${item.id}`;
-    ids.add(item.id);
-    if (item.type === "function_call") open.add(item.call_id);
-    if (item.type === "function_call_output" && !open.delete(item.call_id))
-      return `No tool call found for function call output ${item.call_id}`;
-    const reasoning = item.id?.replace(/^(msg|fc)_(\d+).*/, "rs_$2");
-    if (reasoning?.startsWith("rs_") && !ids.has(reasoning))
-      return `Item '${item.id}' was provided without its required 'reasoning' item`;
-    if (item.type !== "reasoning") continue;
-    if (!items[i + 1]?.id)
-      return `Item '${item.id}' of type 'reasoning' was provided without its required following item`;
-    if (!item.encrypted_content && !stored.has(item.id.replace("rs_", "resp_")))
-      return `Item with id '${item.id}' not found`;
-  }
-  return open.size > 0 ? `No tool output found for function call ${[...open][0]}` : undefined;
-}
-
-function outputOf(step, serial) {
-  const output = [{ type: "reasoning", id: `rs_${serial}`, summary: [], encrypted_content: `sealed-${serial}` }];
-  const message = (id, phase, part) => ({
-    type: "message",
-    id,
-    role: "assistant",
-    status: "completed",
-    phase,
-    content: [part],
-  });
-  const words = (text) => ({ type: "output_text", text, annotations: [], logprobs: [] });
-  if (step.commentary) output.push(message(`msg_${serial}c`, "commentary", words(step.commentary)));
-  if (step.text !== undefined) output.push(message(`msg_${serial}`, "final_answer", words(step.text)));
-  if (step.refusal) output.push(message(`msg_${serial}`, "final_answer", { type: "refusal", refusal: step.refusal }));
-  for (const [i, [name, args]] of (step.calls ?? []).entries()) {
-    const text = typeof args === "string" ? args : JSON.stringify(args);
-    output.push({
-      type: "function_call",
-      id: `fc_${serial}n${i}`,
-      call_id: `call_${serial}_${i}`,
-      name,
-      arguments: text,
-      status: "completed",
-    });
-  }
-  return output;
-}
-
-/** `step.pace(i)` is awaited before each delta, and `step.end` says how the stream goes wrong, if it does. */
-async function stream(response, reply, step) {
-  let sequence_number = 0;
-  const emit = (type, fields) =>
-    response.write(
-      `event: ${type}\ndata: ${JSON.stringify({ type, sequence_number: sequence_number++, ...fields })}\n\n`,
-    );
-  response.writeHead(200, { "content-type": "text/event-stream" });
-  emit("response.created", { response: { ...reply, status: "in_progress", output: [], usage: null } });
-  emit("keepalive", {});
-  for (const [output_index, item] of reply.output.entries()) {
-    emit("response.output_item.added", {
-      output_index,
-      item: item.type === "message" ? { ...item, content: [] } : item,
-    });
-    const text = item.content?.[0].text;
-    const deltas = (item.phase === "final_answer" && step.deltas) || text?.match(/.{1,400}/gsu) || [];
-    for (const [i, delta] of deltas.entries()) {
-      await step.pace?.(i);
-      emit("response.output_text.delta", { item_id: item.id, output_index, content_index: 0, delta, logprobs: [] });
-    }
-    emit("response.output_item.done", { output_index, item });
-  }
-  await step.beforeEnd?.();
-  if (step.end === "stall") return;
-  if (step.end === "reset") return response.write("", () => response.destroy());
-  if (step.end === "error") emit("error", { code: "server_error", message: "Something broke", param: null });
-  if (step.end === "failed")
-    emit("response.failed", {
-      response: { ...reply, status: "failed", error: { code: step.code ?? "server_error", message: "Failed" } },
-    });
-  if (!step.end) emit(`response.${reply.status}`, { response: reply });
-  response.end();
-}
-
-/** With `respond(items)`, that gives each step, and requests are not kept. */
-export async function fakeOpenAi({ respond } = {}) {
+/**
+ * With `respond(items)`, that gives each step, and requests are not kept. With `validate`, everything is checked against
+ * the published API. With `compatible`, it is a stateless server that has nothing but plain responses.
+ */
+export async function fakeOpenAi({ respond, validate = false, compatible = false } = {}) {
+  /** The items that lead up to each response, and those of each conversation. */
   const stored = new Map();
   const scripts = new Map();
-  const violations = [];
-  const requests = [];
+  const inBackground = new Map();
+  const [violations, requests, forms, refused] = [[], [], [], []];
+  const trouble = {
+    locked: new Set(),
+    orphaned: new Set(),
+    unsealable: new Set(),
+    containersExpired: false,
+    longest: Number.POSITIVE_INFINITY,
+  };
+  const check = validate ? checkAgainst : () => {};
   let serial = 0;
 
-  const { url, close } = await loopback(violations, async (request, raw, response) => {
-    const refuse = (status, error, headers) =>
+  function stepFor(body, items, seen) {
+    if (body.text?.format) {
+      forms.push(seen);
+      const filled = model.fill(body.text.format.name, body.input[0].content);
+      return filled.status ? filled : say(JSON.stringify(filled));
+    }
+    if (!respond) requests.push(seen);
+    // What came of a card needs no script.
+    const isOutcome = items.at(-1).content?.startsWith?.('{"approval_outcome"');
+    const step = respond?.(items, body) ?? scripts.get(seen.marker)?.shift() ?? (isOutcome ? say("Noted.") : undefined);
+    if (!step) throw new Error(`No step is scripted for ${JSON.stringify(items.at(-1))}`);
+    return step;
+  }
+
+  function answer(body, items, step, marker) {
+    const reply = replyOf(body, step, ++serial);
+    const compacts = JSON.stringify(items).length / 4 > body.context_management?.[0].compact_threshold;
+    if (compacts)
+      reply.output.unshift({ type: "compaction", id: `cmp_${serial}`, encrypted_content: `${marker} ${serial}` });
+    if (compatible)
+      reply.output = reply.output
+        .filter(({ type }) => type !== "reasoning")
+        .map((item) => ({ ...item, id: `own_${item.id}` }));
+    const all = [...(compacts ? [] : items), ...reply.output];
+    if (body.store !== false && !step.end) stored.set(reply.id, all);
+    // A conversation may keep the items of a response that was cut off.
+    if (body.conversation) stored.set(body.conversation, all);
+    return reply;
+  }
+
+  async function create(body, response, refuse) {
+    check("CreateResponse", body);
+    if (compatible && beyondCompatible(body)) return refuse(400, { message: "Bad request" });
+    const { previous_response_id: previous, conversation } = body;
+    if (previous && !stored.has(previous))
+      return refuse(400, { code: "previous_response_not_found", param: "previous_response_id" });
+    if (conversation && !stored.has(conversation))
+      return refuse(404, { message: `Conversation with id '${conversation}' not found.` });
+
+    const items = [...(stored.get(previous ?? conversation) ?? []), ...body.input];
+    const problem = objection(body, items, stored);
+    if (problem) violations.push(problem);
+    const error = problem ? { message: problem, param: "input" } : misfortune(body, items, trouble);
+    if (error) return refuse(400, error);
+    const seen = { marker: MARKER.exec(JSON.stringify(items))?.[0], body, items, at: Date.now(), closed: false };
+    response.on("close", () => Object.assign(seen, { closed: true }));
+    const step = stepFor(body, items, seen);
+    await step.wait;
+    if (step.status) return refuse(step.status, step.error, step.headers);
+    seen.reply = answer(body, items, step, seen.marker);
+    if (body.background) {
+      const run = { reply: seen.reply, status: "in_progress" };
+      inBackground.set(seen.reply.id, run);
+      Promise.resolve(step.beforeEnd?.()).then(
+        () => run.status === "in_progress" && Object.assign(run, { status: "completed" }),
+      );
+    }
+    return stream(response, seen.reply, step, check);
+  }
+
+  const others = otherEndpoints({
+    stored,
+    inBackground,
+    check,
+    complete: (body) => answer(body, body.input, stepFor(body, body.input, { body })),
+  });
+  const { url, close } = await loopback(violations, async (request, raw, response, bytes) => {
+    function refuse(status, error, headers) {
+      refused.push(error.code ?? error.message);
       sendJson(
         response,
         status,
         { error: { message: "Refused", type: "invalid_request_error", code: null, param: null, ...error } },
         headers,
       );
-    if (request.headers.authorization !== `Bearer ${API_KEY}`) return refuse(401, { code: "invalid_api_key" });
-    if (`${request.method} ${request.url}` !== "POST /v1/responses") throw new Error(`Not served: ${request.url}`);
-    const body = JSON.parse(raw);
-    const previous = body.previous_response_id;
-    if (previous && !stored.has(previous))
-      return refuse(400, { code: "previous_response_not_found", param: "previous_response_id" });
-
-    const items = [...(stored.get(previous) ?? []), ...body.input];
-    const problem = objection(body, items, stored);
-    if (problem) {
-      violations.push(problem);
-      return refuse(400, { message: problem, param: "input" });
     }
-    const marker = MARKER.exec(JSON.stringify(items))?.[0];
-    const seen = { marker, body, items, at: Date.now(), closed: false };
-    response.on("close", () => Object.assign(seen, { closed: true }));
-    if (!respond) requests.push(seen);
-    // What came of a card needs no script.
-    const isOutcome = items.at(-1).content?.startsWith?.('{"approval_outcome"');
-    const step = respond?.(items) ?? scripts.get(marker)?.shift() ?? (isOutcome ? say("Noted.") : undefined);
-    if (!step) throw new Error(`No step is scripted for ${JSON.stringify(items.at(-1))}`);
-    await step.wait;
-    if (step.status) return refuse(step.status, step.error, step.headers);
-
-    serial += 1;
-    const reply = {
-      id: `resp_${serial}`,
-      object: "response",
-      model: body.model,
-      status: step.incomplete ? "incomplete" : "completed",
-      incomplete_details: step.incomplete ? { reason: step.incomplete } : null,
-      error: null,
-      output: outputOf(step, serial),
-      usage: {
-        input_tokens: 120,
-        input_tokens_details: { cached_tokens: 80 },
-        output_tokens: 30,
-        output_tokens_details: { reasoning_tokens: 5 },
-        total_tokens: 150,
-      },
-    };
-    if (body.store !== false && !step.end) stored.set(reply.id, [...items, ...reply.output]);
-    return stream(response, reply, step);
+    if (request.headers.authorization !== `Bearer ${API_KEY}`) return refuse(401, { code: "invalid_api_key" });
+    if (`${request.method} ${request.url}` === "POST /v1/responses") return create(JSON.parse(raw), response, refuse);
+    return (!compatible && (await others.serve(request, bytes, response))) || refuse(404, { message: "Not found" });
   });
 
-  return {
+  const model = {
+    ...others.state,
     variables: { OPENAI_API_KEY: API_KEY, OPENAI_BASE_URL: `${url}/v1` },
     requests,
+    /** The requests for structured output, which `fill` answers. */
+    forms,
+    fill: () => ({ summary: "Earlier talk.", ids: [], unfinished: [] }),
+    /** The code or message of each refusal. */
+    refused,
+    trouble,
+    inBackground,
     close,
     /** Adds steps to a thread's script. The thread is known by the marker in its first message. */
     script(marker, steps) {
@@ -190,4 +151,5 @@ export async function fakeOpenAi({ respond } = {}) {
       return [...violations.splice(0), ...unused];
     },
   };
+  return model;
 }

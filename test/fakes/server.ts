@@ -1,14 +1,14 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { text } from "node:stream/consumers";
+import { buffer } from "node:stream/consumers";
 
 /** An HTTP server on a free loopback port. What `handle` throws is kept in `violations`, which fails the test. */
 export async function loopback(violations, handle) {
   const server = createServer(async (request, response) => {
-    const body = await text(request).catch(() => undefined);
+    const body = await buffer(request).catch(() => undefined);
     if (body === undefined) return;
     try {
-      await handle(request, body, response);
+      await handle(request, body.toString(), response, body);
     } catch (error) {
       violations.push(error.stack);
       response.destroy();
@@ -36,3 +36,6 @@ export function objectsIn(value) {
   if (typeof value !== "object" || value === null) return [];
   return [...(Array.isArray(value) ? [] : [value]), ...Object.values(value).flatMap(objectsIn)];
 }
+
+export const formIn = (request, bytes) =>
+  new Response(bytes, { headers: { "content-type": request.headers["content-type"] } }).formData();

@@ -130,6 +130,9 @@ export function adminApi(shop, behaviour) {
           ownerOf(id),
           ownerOf(id).returns.find((one) => one.id === id),
         ),
+      returnReasonDefinitions: ({ handles }) => ({
+        nodes: handles.includes("other-reason") ? [{ id: "gid://shopify/ReturnReasonDefinition/1" }] : [],
+      }),
       node: ({ id }) => editView(id),
       returnableFulfillments: (args) =>
         connection([{ returnableFulfillmentLineItems: whole(returnable(orderWith(args.orderId))) }])(args),
@@ -178,6 +181,8 @@ export function adminApi(shop, behaviour) {
       },
       returnCreate({ returnInput: { orderId, returnLineItems, exchangeLineItems } }) {
         const order = orderWith(orderId);
+        if (returnLineItems.some((line) => !line.returnReasonDefinitionId))
+          return no("Either return reason or return reason definition must be provided");
         const from = (id) => returnable(order).find(({ fulfillmentLineItem }) => fulfillmentLineItem.id === id);
         if (
           returnLineItems.some(({ fulfillmentLineItemId, quantity }) => quantity > from(fulfillmentLineItemId).quantity)

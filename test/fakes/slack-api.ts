@@ -23,6 +23,9 @@ export const METHODS = {
   "chat.appendStream": [100, "chat:write"],
   "chat.stopStream": [20, "chat:write"],
   "agents.sessions.setStatus": [50, "assistant:write"],
+  "files.info": [100, "files:read"],
+  "files.getUploadURLExternal": [100, "files:write"],
+  "files.completeUploadExternal": [100, "files:write"],
   "views.open": [100],
   "views.publish": [100],
 };
@@ -142,6 +145,18 @@ export function slackMethods(workspace) {
     },
     "agents.sessions.setStatus": ({ thread_ts, status }) =>
       workspace.statuses.push({ thread: thread_ts, status }) && {},
+    "files.info": ({ file }) =>
+      workspace.files.has(file) ? { file: { url_private: `${workspace.fileHost}/${file}` } } : "file_not_found",
+    "files.getUploadURLExternal"({ filename: name, length }) {
+      const file_id = `F${workspace.files.size}`;
+      workspace.files.set(file_id, { name, size: Number(length) });
+      return { file_id, upload_url: `${workspace.fileHost}/${file_id}` };
+    },
+    "files.completeUploadExternal"({ files, channel_id: channel, thread_ts }) {
+      const { bytes, ...file } = workspace.files.get(JSON.parse(files)[0].id);
+      if (bytes?.length !== file.size) return "file_not_found";
+      return post({ channel, thread_ts, text: "", files: [{ ...file, content: bytes.toString("base64") }] });
+    },
     "views.open": ({ trigger_id, view }) =>
       blocksError(view.blocks, 100) ??
       (view.title.text.length > 24 ? "invalid_blocks" : workspace.modals.set(trigger_id, view) && {}),

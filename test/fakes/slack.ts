@@ -60,6 +60,7 @@ function seen(raw) {
     progress: progress.join("\n"),
     pings: pingsOf(raw),
     buttons,
+    files: (raw.files ?? []).map(({ name, content }) => [name, Buffer.from(content, "base64").toString()]),
     unfinished: Boolean(raw.live || buttons.Stop),
   };
 }
@@ -84,6 +85,7 @@ export async function fakeSlack({ socket = false, limits = true } = {}) {
       UGUEST: { is_restricted: true },
       UOUTSIDER: { team_id: "T2" },
     },
+    files: new Map(),
     stamp() {
       serial = Math.max(serial + 1, Math.floor((performance.timeOrigin + performance.now()) * 1000));
       return `${Math.floor(serial / 1e6)}.${String(serial % 1e6).padStart(6, "0")}`;
@@ -91,7 +93,16 @@ export async function fakeSlack({ socket = false, limits = true } = {}) {
   };
   const methods = slackMethods(workspace);
 
-  const { server, url, close } = await loopback(violations, async (request, raw, response) => {
+  const { server, url, close } = await loopback(violations, async (request, raw, response, bytes) => {
+    const file = workspace.files.get(request.url.replace("/files/", ""));
+    if (file && request.method === "POST") return response.end(Object.assign(file, { bytes }) && "OK");
+    if (file?.movedTo) return response.writeHead(302, { location: file.movedTo }).end();
+    if (file)
+      return response.end(
+        request.headers.authorization === `Bearer ${BOT_TOKEN}` && !file.withheld
+          ? file.bytes
+          : "<!DOCTYPE html>Sign in",
+      );
     if (request.url.startsWith("/respond/")) {
       workspace.privateNotes.push({ ...JSON.parse(raw), user: request.url.slice("/respond/".length) });
       return sendJson(response, 200, {});
@@ -120,6 +131,7 @@ export async function fakeSlack({ socket = false, limits = true } = {}) {
     return sendJson(response, 200, typeof result === "string" ? { ok: false, error: result } : { ok: true, ...result });
   });
 
+  workspace.fileHost = `${url}/files`;
   workspace.socketUrl = `${url.replace("http", "ws")}/socket`;
   const sockets = new WebSocketServer({ server }).on("connection", (ws) => {
     const ping = setInterval(() => ws.ping(), 5000);
@@ -191,6 +203,7 @@ export async function fakeSlack({ socket = false, limits = true } = {}) {
     /** Makes the next call of a method go wrong: `{ status, headers }`, `{ error }` or `{ wait }`. With `lands`, it takes effect all the same. */
     fail: faults.add,
     failPost: (fault) => faults.add("chat.postMessage", fault),
+    failUpload: (fault) => faults.add("files.completeUploadExternal", fault),
     failDraft: (fault) => faults.add("chat.startStream", fault),
 
     newChannel({ exposed = false } = {}) {
@@ -199,6 +212,16 @@ export async function fakeSlack({ socket = false, limits = true } = {}) {
       return channel;
     },
     directChannel: (user) => `D${user}`,
+    /** The fields of a message with these files. With `indirect`, the event's own link is of no use. */
+    attach: (...all) => ({
+      subtype: "file_share",
+      files: all.map(({ name, voice, indirect, url: elsewhere, size, ...file }) => {
+        const id = `F${workspace.files.size}`;
+        workspace.files.set(id, file);
+        const url_private = indirect ? undefined : (elsewhere ?? `${workspace.fileHost}/${id}`);
+        return { id, name, size: size ?? file.bytes.length, subtype: voice && "slack_audio", url_private };
+      }),
+    }),
     /** Puts a message in the workspace, and tells the bot nothing. A new thread gets a channel of its own. */
     write(user, text, { thread, bot, ...fields } = {}) {
       const channel =

@@ -78,8 +78,8 @@ export async function fakeZendesk() {
           422,
           { error: "RecordInvalid", details: { status: [{ description: "Status: closed prevents ticket update" }] } },
         ];
-      comment(ticket, body.ticket.comment);
-      return [200, { ticket }];
+      comment(ticket, { ...body.ticket.comment, ...(ticket.lightAgent && { public: false }) });
+      return [200, { ticket, audit: { events: [{ type: "Comment", ...ticket.comments.at(-1) }] } }];
     },
   };
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { chainInput, replayInput } from "../../src/model/input.js";
+import { newInput, replayInput, sinceStored } from "../../src/model/input.js";
 
 const message = (text) => ({
   kind: "message",
@@ -19,7 +19,7 @@ const RESULT = { kind: "result", callId: "c1", output: "{}" };
 
 test("a call that an abandoned turn left open is answered before the next message", () => {
   const entries = [response({ encrypted_content: "x" }), { kind: "failure", cause: "fault" }, message("again")];
-  expect(chainInput(entries, "here").input).toMatchObject([
+  expect(newInput(sinceStored(entries, "here"))).toMatchObject([
     { call_id: "c1", output: expect.stringContaining("interrupted") },
     { role: "user" },
   ]);
@@ -27,7 +27,7 @@ test("a call that an abandoned turn left open is answered before the next messag
 
 test("another server or model is sent no ids and no reasoning", () => {
   const entries = [message("hi"), response({ encrypted_content: "x" }), RESULT];
-  expect(chainInput(entries, "elsewhere")).toBeUndefined();
+  expect(sinceStored(entries, "elsewhere")).toBeUndefined();
   expect(JSON.stringify(replayInput(entries, "elsewhere"))).not.toMatch(/rs_1|fc_1/);
   expect(JSON.stringify(replayInput(entries, "here"))).toMatch(/rs_1.*fc_1/);
 });

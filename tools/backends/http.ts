@@ -15,6 +15,8 @@ export interface Vendor {
   name: string;
   /** The variables that an administrator should look at if it does not know us. */
   credentials: string;
+  /** For what else can be wrong with a grant, by the code in its answer. */
+  remedies?: Record<string, string>;
   /** How long a tool may take, in milliseconds. */
   timeout: number;
 }
@@ -60,11 +62,15 @@ export function grantedTokens(vendor: Vendor, url: string, request: Pick<Request
     const response = await fetch(url, { ...request, method: "POST", redirect: "manual", signal }).catch((cause) => {
       throw noAnswer(vendor, cause, false);
     });
-    const granted = grantSchema.safeParse(await response.json().catch(() => undefined)).data;
-    if (!granted)
-      throw response.status === 429 || response.status >= 500
-        ? noAnswer(vendor, undefined, false)
+    const body = await response.text().catch(() => "");
+    const granted = response.ok && grantSchema.safeParse(await new Response(body).json().catch(() => undefined)).data;
+    if (!granted) {
+      if (response.status === 429 || response.status >= 500) throw noAnswer(vendor, undefined, false);
+      const remedy = Object.entries(vendor.remedies ?? {}).find(([code]) => body.includes(code))?.[1];
+      throw remedy
+        ? new BackendError(`${vendor.name} gave no token. ${remedy}`, { harmless: true })
         : badCredentials(vendor);
+    }
     const life = granted.expires_in ? granted.expires_in * SECOND : 30 * MINUTE;
     held = { token: granted.access_token, until: Date.now() + life * 0.9 };
     return held.token;

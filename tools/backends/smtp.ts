@@ -7,31 +7,23 @@ import type { Execution } from "../../src/toolkit/tool.js";
 import type { Mailer } from "../backends.js";
 
 const errorSchema = z.object({
-  code: z.string().optional(),
-  syscall: z.string().optional(),
-  timeoutType: z.string().optional(),
-  response: z.string().optional(),
-  responseCode: z.number().optional(),
+  code: z.string().catch(""),
+  message: z.string().catch(""),
+  response: z.string().catch(""),
+  responseCode: z.number().catch(0),
 });
 
-/** Why the message certainly did not go, if that is so. A connection that breaks later on may have delivered it. */
-function whyUnsent(error: unknown): string | undefined {
-  const {
-    code = "",
-    syscall,
-    timeoutType = "",
-    response = "",
-    responseCode = 0,
-  } = errorSchema.safeParse(error).data ?? {};
+/** Why the message certainly did not go, if that is so. A connection that breaks while it is being sent may have delivered it. */
+function whyUnsent(error: unknown, sending: boolean): string | undefined {
+  const { code, message, response, responseCode } = errorSchema.parse(Object(error));
   if (["EAUTH", "ENOAUTH"].includes(code))
     return "The mail server refused the login. An administrator should check SMTP_URL.";
   if (responseCode >= 400) return `The mail server refused it: ${oneLine(response)}`;
   if (["EENVELOPE", "EMESSAGE"].includes(code)) return "The mail server cannot take that address or message.";
-  const unconnected =
-    ["EDNS", "ETLS", "EREQUIRETLS"].includes(code) ||
-    syscall === "connect" ||
-    /^(CONNECT|GREETING|UPGRADE)_/.test(timeoutType);
-  return unconnected ? "The mail server could not be reached. An administrator should check SMTP_URL." : undefined;
+  if (sending) return undefined;
+  return /certificate|ssl|tls/i.test(message)
+    ? "No secure connection to the mail server could be made. An administrator should check its certificate, and in SMTP_URL, that smtps:// goes with port 465 and smtp:// with 587."
+    : "The mail server could not be reached. An administrator should check SMTP_URL.";
 }
 
 /** A mail program would decode `=?utf-8?B?…?=` into words that the card never showed. Encoded once more, it stays as typed. */
@@ -58,8 +50,13 @@ export function openSmtp({ SMTP_URL: url, EMAIL_FROM: from = "" }: Env, timeout:
   return {
     delivery: `Sent from ${from}`,
     idempotent: false,
-    async send({ to, subject, body }, key): Promise<Execution> {
+    async send({ to, subject, body }, key, signal): Promise<Execution> {
+      let sending = false;
       try {
+        // nodemailer's errors do not say how far it got, so what can fail before the message is tried by itself first.
+        await transport.verify();
+        signal.throwIfAborted();
+        sending = true;
         await transport.sendMail({
           from,
           to: { name: "", address: to },
@@ -68,7 +65,7 @@ export function openSmtp({ SMTP_URL: url, EMAIL_FROM: from = "" }: Env, timeout:
           messageId: `<${key}@${domain}>`,
         });
       } catch (error) {
-        const summary = whyUnsent(error);
+        const summary = whyUnsent(error, sending);
         if (summary) return { status: "failed", summary };
         throw error;
       }

@@ -50,6 +50,6 @@ export const emailCustomer = ({ shop, mailer }: Backends): Tool =>
         sample: customer.sample,
       };
     },
-    execute: ({ effect }, key) => mailer.send(effect, key),
+    execute: ({ effect }, key, { signal }) => mailer.send(effect, key, signal),
     check: async (_plan, key) => mailer.sent?.(key),
   });

@@ -120,6 +120,7 @@ CREATE TABLE "threads" (
 	"set_aside_at" timestamp (3) with time zone,
 	"last_error" text,
 	"anchor" integer DEFAULT 0 NOT NULL,
+	"floor" integer DEFAULT 0 NOT NULL,
 	"requesters" text[] DEFAULT '{}' NOT NULL,
 	"carded" boolean DEFAULT false NOT NULL,
 	"customer_ids" text[] DEFAULT '{}' NOT NULL,
@@ -152,27 +153,65 @@ CREATE TABLE "transcript" (
 	CONSTRAINT "transcript_thread_key_seq_pk" PRIMARY KEY("thread_key","seq")
 );
 --> statement-breakpoint
-CREATE TABLE "usage" (
-	"id" bigserial PRIMARY KEY NOT NULL,
-	"at" timestamp (3) with time zone DEFAULT now() NOT NULL,
-	"thread_key" text NOT NULL,
-	"person" text,
-	"model" text NOT NULL,
-	"input_tokens" integer NOT NULL,
-	"cached_tokens" integer NOT NULL,
-	"cache_write_tokens" integer NOT NULL,
-	"output_tokens" integer NOT NULL,
-	"reasoning_tokens" integer NOT NULL,
-	"turn_ms" integer,
-	"first_text_ms" integer
+CREATE TABLE "digest_batches" (
+	"file_id" text PRIMARY KEY NOT NULL,
+	"batch_id" text,
+	"threads" json NOT NULL
 );
 --> statement-breakpoint
-CREATE TABLE "articles" (
+CREATE TABLE "digest_schedules" (
+	"schedule" text PRIMARY KEY NOT NULL,
+	"done_up_to" timestamp (3) with time zone NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "thread_labels" (
+	"thread_key" text PRIMARY KEY NOT NULL,
+	"up_to" integer NOT NULL,
+	"topic" text NOT NULL,
+	"mood" text NOT NULL,
+	"outcome" text NOT NULL,
+	"unanswered" text[] NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "files" (
 	"id" text PRIMARY KEY NOT NULL,
+	"thread_key" text NOT NULL,
+	"name" text NOT NULL,
+	"media_type" text NOT NULL,
+	"base64" text NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "knowledge_documents" (
+	"path" text PRIMARY KEY NOT NULL,
+	"source" text NOT NULL,
+	"fingerprint" text NOT NULL,
+	"added_at" timestamp (3) with time zone DEFAULT now() NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "knowledge_terms" (
+	"section" integer PRIMARY KEY NOT NULL,
+	"terms" text[] NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "knowledge_sections" (
+	"id" integer PRIMARY KEY GENERATED ALWAYS AS IDENTITY (sequence name "knowledge_sections_id_seq" INCREMENT BY 1 MINVALUE 1 MAXVALUE 2147483647 START WITH 1 CACHE 1),
+	"path" text NOT NULL,
 	"title" text NOT NULL,
 	"body" text NOT NULL,
-	"sample" boolean NOT NULL,
-	"words" "tsvector" GENERATED ALWAYS AS (setweight(to_tsvector('english', title), 'A') || setweight(to_tsvector('english', body), 'C')) STORED
+	"language" text NOT NULL,
+	"digest" text NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "knowledge_state" (
+	"singleton" boolean PRIMARY KEY DEFAULT true NOT NULL,
+	"revision" bigint NOT NULL
+);
+--> statement-breakpoint
+CREATE TABLE "knowledge_vectors" (
+	"model" text NOT NULL,
+	"digest" text NOT NULL,
+	"vector" text NOT NULL,
+	CONSTRAINT "knowledge_vectors_model_digest_pk" PRIMARY KEY("model","digest")
 );
 --> statement-breakpoint
 CREATE TABLE "model_failures" (
@@ -206,6 +245,23 @@ CREATE TABLE "leases" (
 	"token" uuid NOT NULL,
 	"expires_at" timestamp (3) with time zone NOT NULL,
 	CONSTRAINT "leases_token_unique" UNIQUE("token")
+);
+--> statement-breakpoint
+CREATE TABLE "usage" (
+	"id" bigserial PRIMARY KEY NOT NULL,
+	"at" timestamp (3) with time zone DEFAULT now() NOT NULL,
+	"purpose" text NOT NULL,
+	"thread_key" text,
+	"person" text,
+	"model" text NOT NULL,
+	"input_tokens" integer NOT NULL,
+	"cached_tokens" integer NOT NULL,
+	"cache_write_tokens" integer NOT NULL,
+	"output_tokens" integer NOT NULL,
+	"reasoning_tokens" integer NOT NULL,
+	"cost" bigint,
+	"turn_ms" integer,
+	"first_text_ms" integer
 );
 --> statement-breakpoint
 CREATE TABLE "store_changes" (
@@ -270,6 +326,10 @@ ALTER TABLE "clicks" ADD CONSTRAINT "clicks_approval_id_approvals_id_fk" FOREIGN
 ALTER TABLE "inbox" ADD CONSTRAINT "inbox_thread_key_threads_key_fk" FOREIGN KEY ("thread_key") REFERENCES "public"."threads"("key") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "feedback" ADD CONSTRAINT "feedback_answer" FOREIGN KEY ("thread_key","answer_id") REFERENCES "public"."transcript"("thread_key","seq") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "transcript" ADD CONSTRAINT "transcript_thread_key_threads_key_fk" FOREIGN KEY ("thread_key") REFERENCES "public"."threads"("key") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "thread_labels" ADD CONSTRAINT "thread_labels_thread_key_threads_key_fk" FOREIGN KEY ("thread_key") REFERENCES "public"."threads"("key") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "files" ADD CONSTRAINT "files_thread_key_threads_key_fk" FOREIGN KEY ("thread_key") REFERENCES "public"."threads"("key") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "knowledge_terms" ADD CONSTRAINT "knowledge_terms_section_knowledge_sections_id_fk" FOREIGN KEY ("section") REFERENCES "public"."knowledge_sections"("id") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
+ALTER TABLE "knowledge_sections" ADD CONSTRAINT "knowledge_sections_path_knowledge_documents_path_fk" FOREIGN KEY ("path") REFERENCES "public"."knowledge_documents"("path") ON DELETE cascade ON UPDATE no action;--> statement-breakpoint
 ALTER TABLE "store_orders" ADD CONSTRAINT "store_orders_customer_id_store_customers_id_fk" FOREIGN KEY ("customer_id") REFERENCES "public"."store_customers"("id") ON DELETE no action ON UPDATE no action;--> statement-breakpoint
 CREATE INDEX "approvals_due" ON "approvals" USING btree ("lane","due_at") WHERE "approvals"."due_at" is not null;--> statement-breakpoint
 CREATE INDEX "approvals_undecided" ON "approvals" USING btree ("lane") WHERE "approvals"."state" in ('pending', 'unknown');--> statement-breakpoint
@@ -287,10 +347,12 @@ CREATE INDEX "threads_due" ON "threads" USING btree ("lane","due_at") WHERE "thr
 CREATE INDEX "threads_set_aside" ON "threads" USING btree ("set_aside_at") WHERE "threads"."set_aside_at" is not null;--> statement-breakpoint
 CREATE INDEX "threads_passing" ON "threads" USING btree ("created_at") WHERE "threads"."state" = 'passing';--> statement-breakpoint
 CREATE INDEX "commands_due" ON "commands" USING btree ("lane","due_at") WHERE "commands"."due_at" is not null;--> statement-breakpoint
-CREATE INDEX "usage_at" ON "usage" USING btree ("at");--> statement-breakpoint
-CREATE INDEX "articles_words" ON "articles" USING gin ("words");--> statement-breakpoint
+CREATE INDEX "files_thread" ON "files" USING btree ("thread_key");--> statement-breakpoint
+CREATE INDEX "knowledge_terms_index" ON "knowledge_terms" USING gin ("terms");--> statement-breakpoint
+CREATE INDEX "knowledge_sections_path" ON "knowledge_sections" USING btree ("path");--> statement-breakpoint
 CREATE INDEX "model_failures_at" ON "model_failures" USING btree ("at");--> statement-breakpoint
 CREATE INDEX "outbox_line" ON "outbox" USING btree ("line","id");--> statement-breakpoint
+CREATE INDEX "usage_at" ON "usage" USING btree ("at");--> statement-breakpoint
 CREATE INDEX "store_customers_email" ON "store_customers" USING btree ("email_key");--> statement-breakpoint
 CREATE INDEX "store_customers_name" ON "store_customers" USING btree ("last_name_key","first_name_key");--> statement-breakpoint
 CREATE INDEX "store_orders_customer" ON "store_orders" USING btree ("customer_id");

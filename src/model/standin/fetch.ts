@@ -28,7 +28,9 @@ function toItem(move: Move): object {
 }
 
 /** Answers `POST /responses` without touching the network. */
-export const standInFetch: typeof fetch = async (_url, init) => {
+export const standInFetch: typeof fetch = async (url, init) => {
+  if (!String(url).endsWith("/responses"))
+    return Response.json({ error: { message: "The stand-in only responds." } }, { status: 404 });
   const { model, input, tool_choice } = requestSchema.parse(JSON.parse(String(init?.body)));
   const move = nextMove(input);
   const item = toItem(
@@ -47,13 +49,22 @@ export const standInFetch: typeof fetch = async (_url, init) => {
   return new Response(body.join(""), { headers: { "content-type": "text/event-stream" } });
 };
 
+const NAME = "offline-stand-in";
+const STAND_IN: Partial<Settings["config"]["model"]> = {
+  name: NAME,
+  provider: "compatible",
+  state: "replay",
+  compact_at: Number.POSITIVE_INFINITY,
+  prices: { [NAME]: { input: 0, output: 0 } },
+};
+
 /** It keeps no state, whatever the configuration says of the real model. */
 export function forStandIn({ config, ...rest }: Settings): Settings {
   return {
     ...rest,
     config: {
       ...config,
-      model: { ...config.model, name: "offline-stand-in", provider: "compatible", state: "replay" },
+      model: { ...config.model, ...STAND_IN, strong: undefined, small: undefined, fallback: undefined },
     },
   };
 }

@@ -10,7 +10,7 @@ export const itemSchema = z.object({
   content: z
     .union([
       z.string(),
-      z.array(z.object({ text: z.string() })).transform((parts) => parts.map(({ text }) => text).join("")),
+      z.array(z.object({ text: z.string().default("") })).transform((parts) => parts.map(({ text }) => text).join("")),
     ])
     .default(""),
   output: z.string().optional(),

@@ -78,7 +78,7 @@ describe("a running bot", () => {
 
   test("prints an invite link with the least permissions", async () => {
     const link = new URL((await countersign(w, ["manifest", "discord"])).stdout);
-    const bits = [10, 11, 14, 16, 35, 38].reduce((all, bit) => all | (1n << BigInt(bit)), 0n);
+    const bits = [10, 11, 14, 15, 16, 35, 38].reduce((all, bit) => all | (1n << BigInt(bit)), 0n);
     expect(Object.fromEntries(link.searchParams)).toEqual({
       client_id: BOT,
       scope: "bot applications.commands",

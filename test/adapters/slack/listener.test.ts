@@ -70,9 +70,9 @@ describe.each([
   test("the model gets a message as it was typed, whatever is in it", async () => {
     const text =
       "mail <mailto:zoe@example.com|zoe@example.com> &amp; see <https://example.com/a?b=1&amp;c|this> &lt;b&gt;\0";
-    const thread = await w.answered([say("Yes.")], { text, subtype: "file_share", files: [{ name: "photo.png" }] });
+    const thread = await w.answered([say("Yes.")], { text, subtype: "file_share" });
     expect(heard(thread)[0]).toMatch(
-      /^mail zoe@example.com & see this \(https:\/\/example.com\/a\?b=1&c\) <b> \[t\d+\]\n.*photo.png/,
+      /^mail zoe@example.com & see this \(https:\/\/example.com\/a\?b=1&c\) <b> \[t\d+\]$/,
     );
   });
 

@@ -13,6 +13,10 @@ import type { Connection } from "./connection.js";
 const argumentsSchema = z.record(z.string(), z.unknown());
 type Arguments = z.infer<typeof argumentsSchema>;
 
+/** How the official servers word what they turn down before running it. Any other error may have come halfway through. */
+const NOT_RUN =
+  /^(MCP error -3260[0-2]: )?(Input validation error|Invalid arguments|Tool \S+ (not found|disabled)|Unknown tool)/;
+
 function parametersOf(schema: JsonSchema, strict: boolean): z.ZodType<Arguments> {
   const validate = new AjvJsonSchemaValidator().getValidator(schema);
   return z
@@ -89,7 +93,7 @@ export function toTool(server: McpServer, connection: Connection, { name, descri
     async execute({ effect }, _key, { signal }) {
       const result = await connection.call(name, effect, signal);
       return {
-        status: result.isError ? "failed" : "done",
+        status: !result.isError ? "done" : NOT_RUN.test(textOf(result)) ? "failed" : "unknown",
         summary: `${server.name} says: ${shorten(oneLine(textOf(result)), 500)}`,
       };
     },

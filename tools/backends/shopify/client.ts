@@ -177,6 +177,11 @@ export class Admin {
   }
 }
 
+const REMEDIES = {
+  shop_not_permitted: "The app and the shop must belong to the same organisation in the Dev Dashboard.",
+  app_not_installed: "An administrator must install the app on the shop.",
+};
+
 export type Connect = (signal: AbortSignal) => Admin;
 
 export function connectShopify(env: Env, timeout: number): Connect {
@@ -185,7 +190,7 @@ export function connectShopify(env: Env, timeout: number): Connect {
   const body =
     client_id && client_secret && new URLSearchParams({ grant_type: "client_credentials", client_id, client_secret });
   const credentials = body ? "SHOPIFY_CLIENT_ID and SHOPIFY_CLIENT_SECRET" : "SHOPIFY_ACCESS_TOKEN";
-  const vendor = { name: "Shopify", credentials, timeout };
+  const vendor = { name: "Shopify", credentials, remedies: REMEDIES, timeout };
   const tokens = body
     ? grantedTokens(vendor, `${origin}/admin/oauth/access_token`, { body })
     : fixedToken(env.SHOPIFY_ACCESS_TOKEN ?? "");

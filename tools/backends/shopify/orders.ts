@@ -6,7 +6,7 @@ import type { Item, Order } from "../../shop.js";
 import { inCurrency } from "../../wording.js";
 import { ADDRESS, type MailingAddress, mailingAddress } from "./addresses.js";
 import type { Admin } from "./client.js";
-import { LEDGER, ledger, paymentsIn, type Refund, refundsIn, type ShopifyPayment } from "./payments.js";
+import { isTagged, LEDGER, ledger, paymentsIn, type Refund, refundsIn, type ShopifyPayment } from "./payments.js";
 import { OPTIONS, options } from "./products.js";
 import { loadReturns, type Return } from "./returns.js";
 import { inWords, STANDING, standing, statusOf } from "./status.js";
@@ -146,6 +146,7 @@ function toOrder(found: OrderRecord, lines: Line[], returns: Return[]): ShopifyO
   const arrivals = parcels.flatMap(({ deliveredAt }) => (deliveredAt ? [Date.parse(deliveredAt)] : []));
   const items = lines.filter(({ quantity }) => quantity > 0);
   const shipped = parcels.length > 0 || ["FULFILLED", "PARTIALLY_FULFILLED"].includes(found.displayFulfillmentStatus);
+  const ownReturns = returns.filter(({ lines }) => lines.some(({ returnReasonNote }) => isTagged(returnReasonNote)));
   const owed = found.totalOutstandingSet;
   return {
     id: found.name,
@@ -160,7 +161,10 @@ function toOrder(found: OrderRecord, lines: Line[], returns: Return[]): ShopifyO
     address: found.shippingAddress?.address,
     mailing: found.shippingAddress ?? undefined,
     items,
-    payments: paymentsIn(found),
+    payments: paymentsIn(
+      found,
+      ownReturns.map(({ id }) => id),
+    ),
     refunds: refundsIn(found),
     returns,
     promised: sum(returns.flatMap(({ refunds }) => refunds.map(({ amount }) => amount))),

@@ -32,7 +32,7 @@ type Transaction = Ledger["transactions"][number];
 
 /** Opens every note that the bot leaves, so that it can find what it did. Shopify forgets a key after a day. */
 export const tagFor = (key: string): string => `Countersign ${key}:`;
-const ANY_TAG = /^Countersign \S+:/;
+export const isTagged = (note: string): boolean => /^Countersign \S+:/.test(note);
 
 const isPayment = ({ kind, status }: Transaction): boolean =>
   ["SALE", "CAPTURE"].includes(kind) && status === "SUCCESS";
@@ -48,13 +48,14 @@ export interface ShopifyPayment extends PastPayment {
 }
 
 /** A method is the transaction that paid, since that is what a refund is made against. */
-export function paymentsIn({ transactions, refunds }: Ledger): ShopifyPayment[] {
+export function paymentsIn({ transactions, refunds }: Ledger, ownReturns: readonly string[]): ShopifyPayment[] {
   const ours = refunds
-    .filter(({ note }) => ANY_TAG.test(note))
+    .filter((refund) => isTagged(refund.note) || ownReturns.includes(refund.return?.id ?? ""))
     .flatMap((refund) => refund.transactions.map(({ id }) => id));
   const paid = transactions.filter(isPayment);
   return transactions.flatMap((each) => {
-    const refund = each.kind === "REFUND" && !hasFailed(each);
+    // Change that was given for cash has gone back to the customer just as a refund has.
+    const refund = ["REFUND", "CHANGE"].includes(each.kind) && !hasFailed(each);
     if (!refund && !isPayment(each)) return [];
     const parent = paid.find(({ id }) => id === each.parentTransaction?.id);
     const source = refund ? (parent ?? paid.find(({ gateway }) => gateway === each.gateway) ?? each) : each;

@@ -45,12 +45,14 @@ export const replyToTicket = (connect: Connect): Tool =>
       };
     },
     async execute({ effect: { ticketId, body } }, _key, { signal }) {
-      await addComment(connect(signal), ticketId, { body, public: true });
-      return replied(ticketId);
+      const isPublic = await addComment(connect(signal), ticketId, { body, public: true });
+      const summary =
+        "Zendesk made it a private note, so the customer has not been told. The OAuth client's owner must be a full agent.";
+      return isPublic === false ? { status: "failed", summary } : replied(ticketId);
     },
-    async check({ effect: { ticketId, body, after } }, _key, { signal }) {
+    async check({ effect: { ticketId, body, readers, after } }, _key, { signal }) {
       const since = (await commentsOn(connect(signal), ticketId)).filter(
-        (comment) => comment.public && comment.id > after,
+        (comment) => comment.public && comment.id > after && !readers.includes(comment.author_id ?? 0),
       );
       const isOurs = (text: string): boolean =>
         lettersOf(body) ? lettersOf(text).startsWith(lettersOf(body)) : text.startsWith(body);

@@ -72,12 +72,18 @@ export const inert = (words: string): string =>
 export const referenceFor = (key: string): string =>
   `countersign-${createHash("sha256").update(key).digest("hex").slice(0, 20)}`;
 
-export async function addComment(
+const auditSchema = z
+  .object({ audit: z.object({ events: z.array(z.object({ type: z.string(), public: z.boolean().optional() })) }) })
+  .transform(({ audit }) => audit.events.find(({ type }) => type === "Comment")?.public)
+  .catch(undefined);
+
+/** Gives whether it became public, where Zendesk says. A light agent's never does. */
+export function addComment(
   api: Api,
   ticketId: number,
   comment: { body: string; public: boolean },
-): Promise<void> {
-  await api.call(`tickets/${ticketId}`, z.unknown(), { method: "PUT", body: { ticket: { comment } } });
+): Promise<boolean | undefined> {
+  return api.call(`tickets/${ticketId}`, auditSchema, { method: "PUT", body: { ticket: { comment } } });
 }
 
 export const isUncertain = (error: unknown): boolean => error instanceof BackendError && !error.harmless;

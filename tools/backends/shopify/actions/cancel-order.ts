@@ -45,7 +45,7 @@ function cancellation(order: ShopifyOrder, { refund, leftPaid }: z.infer<typeof 
   }
   const pending = order.payments.some((payment) => payment.pending);
   const money = pending ? `The refund of ${amount} is pending at the payment gateway.` : `${amount} was refunded.`;
-  return { status: "done", summary: `The order is cancelled. ${refund > 0 ? money : "Nothing had been paid."}` };
+  return { status: "done", summary: `The order is cancelled. ${refund > 0 ? money : "Nothing was left to refund."}` };
 }
 
 export const cancelOrder = (counter: Counter): Tool =>
@@ -68,12 +68,13 @@ export const cancelOrder = (counter: Counter): Tool =>
         money: moneyIn(order, refundsOf(order, refund), "now"),
         changes: [{ label: "Status", before: order.status, after: "cancelled" }],
         details: [{ label: "Reason", value: reason }],
+        whatToCheck: "Wait a few minutes first, because Shopify cancels in the background.",
         effect: { reason, refund, leftPaid: stillPaid(order) - refund },
       };
     },
     async execute({ admin, key, order, change, reload }) {
       const note = shorten(`${tagFor(key)} ${change.reason}`, 255);
-      // Shopify only queues the cancellation, and the job does not say whether it succeeded.
+      // Shopify only queues the cancellation, and a job that is done has not always succeeded.
       let queued = await admin.write(CANCEL, { id: order.gid, note });
       for (let polls = 1; queued && !queued.done; polls++) {
         await sleep(backoff(polls, SECOND / 4, 2 * SECOND), undefined, { signal: admin.signal });

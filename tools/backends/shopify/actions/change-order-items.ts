@@ -3,7 +3,7 @@ import { sum } from "../../../../src/lib/money.js";
 import { type Execution, Refusal, refuse, type Tool } from "../../../../src/toolkit/tool.js";
 import { asks } from "../../../asks.js";
 import { refundsOf } from "../../../orders/ledger.js";
-import { moneyIn } from "../../../orders/plans.js";
+import { aboutOrder, moneyIn } from "../../../orders/plans.js";
 import { checkPayingBack } from "../../../orders/policy.js";
 import { inCurrency } from "../../../wording.js";
 import { UserErrors } from "../client.js";
@@ -78,6 +78,10 @@ export const changeOrderItems = (counter: Counter): Tool =>
               after: inCurrency(order.total + difference, order),
             },
           ],
+          whatToCheck:
+            back > 0
+              ? `The items may have been changed while the ${inCurrency(back, order)} is still owed.`
+              : undefined,
           effect: { off, on, left, difference, shares: sharesOf(order, refunds) },
         }
       );
@@ -96,7 +100,14 @@ export const changeOrderItems = (counter: Counter): Tool =>
       const committed =
         left.every(({ id, quantity }) => quantityOn(order, id) === quantity) &&
         on.every(({ id }) => order.items.some((item) => item.id === shortId(id)));
+      if (!committed) return undefined;
+      const made = refundMade(order, job, shares);
+      if (shares.length > 0 && !made && aboutOrder(order).outsideMoney !== job.plan.outsideMoney) {
+        const summary =
+          "The items are changed, and the refund is not made, because money has since moved on the order outside Countersign.";
+        return { status: "unknown", summary };
+      }
       // The refund is keyed, so one that was cut off is finished here.
-      return committed ? settle(job, refundMade(order, job, shares)) : undefined;
+      return settle(job, made);
     },
   });

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { sum } from "../../../../src/lib/money.js";
+import { formatMoney, sum } from "../../../../src/lib/money.js";
 import { type Execution, refuse, type Tool } from "../../../../src/toolkit/tool.js";
 import { asks } from "../../../asks.js";
 import { stillPaid } from "../../../orders/ledger.js";
@@ -31,9 +31,10 @@ const changeSchema = z.object({
 });
 type Change = z.infer<typeof changeSchema>;
 
-function completion(order: ShopifyOrder, { key, change }: Job<Change>): Execution {
+function completion(order: ShopifyOrder, { key, change, plan }: Job<Change>): Execution {
   const complete = "The return is complete.";
-  if (change.shares.length === 0) return { status: "done", summary: complete };
+  const owed = plan.money ? ` The customer owes ${formatMoney(plan.money.amount)}, which has not been charged.` : "";
+  if (change.shares.length === 0) return { status: "done", summary: complete + owed };
   const transactions = order.refunds
     .filter(({ note, returnId }) => returnId === change.returnId || note.startsWith(tagFor(key)))
     .filter(({ id }) => !change.earlierRefunds.includes(id))

@@ -59,6 +59,11 @@ export const EXCHANGE_QUOTE = {
   data: at("returnCalculate", z.object({ returnLineItems: priced, exchangeLineItems: priced })),
 };
 
+export const OTHER_REASON = {
+  text: "query OtherReason($handles: [String!]) { returnReasonDefinitions(first: 1, handles: $handles) { nodes { id } } }",
+  data: at("returnReasonDefinitions.nodes", z.array(withId)),
+};
+
 export const OPEN_RETURN = {
   text: `mutation OpenReturn($input: ReturnInput!) {
     returnCreate(returnInput: $input) { return { name } userErrors { message } }
@@ -100,7 +105,10 @@ const opened = (name: string): Execution => ({
 const opening = {
   change: changeSchema,
   async execute({ admin, key, order, change }: Job<Change>): Promise<Execution> {
-    const input = inputFor(order.gid, change, { returnReasonNote: `${tagFor(key)} opened by support` });
+    // The schema calls a reason optional, and Shopify does not. Without one, its refusal is what the card will show.
+    const [reason] = await admin.read(OTHER_REASON, { handles: ["other-reason"] }).catch(() => []);
+    const why = { returnReasonDefinitionId: reason?.id, returnReasonNote: `${tagFor(key)} opened by support` };
+    const input = inputFor(order.gid, change, why);
     return opened(await admin.write(OPEN_RETURN, { input }));
   },
   async check({ key, reload }: Job<Change>): Promise<Execution | undefined> {

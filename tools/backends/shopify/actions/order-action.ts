@@ -64,7 +64,7 @@ export function orderAction<Args extends { order_id: string }, Change>(
         ...plan,
         ...aboutOrder(order),
         effect: { order: { gid: order.gid, currency: order.currency }, change: plan.effect },
-        whatToCheck: `Look at the timeline of order ${order.id} in Shopify.`,
+        whatToCheck: `Look at the timeline of order ${order.id} in Shopify. ${plan.whatToCheck ?? ""}`.trim(),
       };
     },
     execute: (plan, key, { signal }) => definition.execute(jobFor(plan, key, signal)),

@@ -1,0 +1,63 @@
+import { type Classifier, classifyDirectly, classifyInBatches, type Halt } from "../digest/classify.js";
+import { figuresSince } from "../digest/figures.js";
+import { asText } from "../digest/report.js";
+import { rootCause, UserError } from "../lib/errors.js";
+import { type Progress, progressBar } from "../lib/progress.js";
+import { createOpenAiModel } from "../model/openai.js";
+import { interruption, loadContext, print, warn, withDatabase } from "./context.js";
+import { parseTime } from "./times.js";
+
+const GO_ON = "Run the same command again to go on from here.";
+
+const CAUSES: Partial<Record<Halt, string>> = {
+  budget: "budgets.per_month is used up",
+  key: "the provider refused OPENAI_API_KEY",
+  quota: "the quota with the provider is used up",
+  model: "the provider does not offer model.small",
+};
+
+async function classify(given: Classifier, since: Date, batch: boolean): Promise<Halt | undefined> {
+  let bar: Progress | undefined;
+  let shown = 0;
+  function onProgress(done: number, total: number): void {
+    bar ??= progressBar("Classifying threads", total);
+    for (; shown < done; shown++) bar.tick();
+  }
+  const classifier = { ...given, onProgress };
+  const { batches } = given.model;
+  if (batch && !batches) warn("This provider has no Batch API, so the threads are classified directly.");
+  if (batch && batches)
+    warn("A batch can take up to a day. You can stop waiting with Ctrl-C, and run the same command later.");
+  try {
+    return await (batch && batches
+      ? classifyInBatches(classifier, batches, since)
+      : classifyDirectly(classifier, since));
+  } catch (error) {
+    throw new UserError(
+      `${given.signal.aborted ? "Stopped." : `Classifying failed: ${rootCause(error).message}.`} ${GO_ON}`,
+    );
+  } finally {
+    bar?.done();
+  }
+}
+
+export async function printDigest(options: { since: string; batch?: boolean }): Promise<void> {
+  const since = parseTime("--since", options.since);
+  const context = loadContext({ logLevel: "error" });
+  const { settings, log } = context;
+  const hasModel = settings.env.OPENAI_API_KEY ?? settings.env.OPENAI_BASE_URL;
+  if (!hasModel) warn("OPENAI_API_KEY is not set, so no more threads are classified.");
+  const halt = await withDatabase(context, "write", async (db) => {
+    const halted = hasModel
+      ? await classify(
+          { db, config: settings.config, model: createOpenAiModel(settings, log), signal: interruption().signal },
+          since,
+          options.batch ?? false,
+        )
+      : undefined;
+    await print(asText(await figuresSince(db, since)));
+    return halted;
+  });
+  if (halt)
+    throw new UserError(`Not every thread was classified: ${CAUSES[halt] ?? "the model did not answer"}. ${GO_ON}`);
+}

@@ -1,0 +1,32 @@
+import { platformIn } from "../chat/access.js";
+import { joinLines, type Phrase } from "../chat/outgoing.js";
+import { plural } from "../lib/text.js";
+import { budgetsOf } from "../usage/budgets.js";
+import { inDollars } from "../usage/prices.js";
+import { describeCost, describeHitRate, type Line, usageSince } from "../usage/report.js";
+import type { Asked } from "./request.js";
+
+const MOST = 10;
+
+export async function showUsage({ services, command }: Asked): Promise<Phrase> {
+  const month = new Date().toISOString().slice(0, 7);
+  const { day, person, model, total } = await usageSince(services.db, new Date(`${month}-01`));
+  if (!total) return ["The model has not been used this month."];
+  const figures = (line: Line): string =>
+    `: ${plural(line.calls, "call")}, cost ${describeCost(line)}, cache hits ${describeHitRate(line)}`;
+  const named = (name: string): Phrase[number] =>
+    platformIn(name) === command.place.platform ? { mention: name } : name;
+  const section = (title: string, lines: readonly Line[]): Phrase[] => [
+    [],
+    [lines.length > MOST ? `${title} (${MOST} of ${lines.length})` : title],
+    ...lines.slice(0, MOST).map((line) => ["• ", named(line.name), figures(line)]),
+  ];
+  const budgets = await budgetsOf(services, command.person);
+  return joinLines([
+    [`This month (UTC)${figures(total)}`],
+    ...budgets.map(({ setting, spent, limit }) => [`budgets.${setting}: ${inDollars(spent)} of ${inDollars(limit)}`]),
+    ...section("By day", day.toReversed()),
+    ...section("By person", person),
+    ...section("By model", model),
+  ]);
+}

@@ -1,0 +1,129 @@
+// What is attached to a message, made into something that a model can take.
+import type { SQL } from "drizzle-orm";
+import { fileTypeFromBuffer } from "file-type";
+import type { Attachment } from "../chat/events.js";
+import { textOf } from "../documents/text-of.js";
+import { type FileContent, MEGABYTE, safeName } from "../files/content.js";
+import { tooLarge } from "../files/download.js";
+import { keepFile } from "../files/records.js";
+import { UserError } from "../lib/errors.js";
+import { cut, storable } from "../lib/text.js";
+import { budgetSpent } from "../usage/budgets.js";
+import { usageRow } from "../usage/record.js";
+import type { Conversation } from "./conversation.js";
+import type { Entry } from "./entries.js";
+
+const IMAGES = ["png", "jpg", "webp", "gif"];
+/** With the ending by which the provider knows each. */
+const AUDIO = new Map(
+  Object.entries({
+    mp3: "mp3",
+    m4a: "m4a",
+    wav: "wav",
+    flac: "flac",
+    ogg: "ogg",
+    oga: "ogg",
+    opus: "ogg",
+    webm: "webm",
+    mp4: "mp4",
+  }),
+);
+const DOCUMENTS = ["pdf", "xlsx", "xls", "docx"];
+const READABLE = "I can read PNG, JPEG, WebP and GIF pictures, PDFs, text, spreadsheets and voice messages.";
+
+type Attached = Entry & { kind: "attachment" };
+
+/** What has been made of a message's attachments. */
+export interface Reading {
+  entries: Attached[];
+  /** A voice message is its sender's own words. */
+  spoken: string[];
+  writes: SQL[];
+  /** For the thread, about what could not be read. */
+  complaints: string[];
+}
+
+interface Reader {
+  conversation: Conversation;
+  person: string;
+  writes: SQL[];
+}
+
+async function listenTo({ conversation, person, writes }: Reader, audio: FileContent): Promise<string> {
+  const { services, signal, thread } = conversation;
+  if (await budgetSpent(services, person)) throw new UserError("A budget is used up, so it cannot be transcribed.");
+  const heard = await services.model.transcribe(audio, signal);
+  if (heard.kind === "failure")
+    throw new UserError(
+      heard.cause === "model"
+        ? "The model provider does not transcribe (model.transcription)."
+        : "It could not be transcribed.",
+    );
+  writes.push(usageRow(services, heard.usage, { purpose: "transcription", threadKey: thread.key, person }));
+  if (!heard.text.trim()) throw new UserError("I heard no words in it.");
+  return heard.text;
+}
+
+/** By what the bytes are, whatever the name or the platform says. */
+async function read(reader: Reader, attachment: Attachment): Promise<Pick<Attached, "fileId" | "size" | "text">> {
+  const { services, platform, thread } = reader.conversation;
+  const { attachment_megabytes, message_length } = services.config.limits;
+  const most = attachment_megabytes * MEGABYTE;
+  if ((attachment.size ?? 0) > most) throw tooLarge(most);
+  const fetchIt = (): Promise<Buffer> => platform.download(attachment, most);
+  const bytes = await fetchIt().catch((error: unknown) =>
+    error instanceof UserError ? Promise.reject(error) : fetchIt(),
+  );
+  if (bytes.length === 0) throw new UserError("It is empty.");
+
+  const name = safeName(attachment.name);
+  // A byte-order mark of UTF-16 is also how an MP3 frame starts.
+  const marked = bytes[0] === 0xff && bytes[1] === 0xfe;
+  const { ext = "", mime } = (marked ? undefined : await fileTypeFromBuffer(bytes).catch(() => undefined)) ?? {};
+  if (IMAGES.includes(ext) || (DOCUMENTS.includes(ext) && services.model.readsDocuments())) {
+    const [fileId, write] = keepFile(thread.key, { name, bytes }, mime);
+    reader.writes.push(write);
+    return { fileId, size: bytes.length };
+  }
+  const ending = AUDIO.get(ext);
+  if (ending && (attachment.voice || !mime?.startsWith("video/")))
+    return { text: await listenTo(reader, { name: `audio.${ending}`, bytes }) };
+  if (/^(image|video|audio)\//.test(mime ?? "") || /\.(png|jpe?g|gif|webp|heic)$/i.test(name))
+    throw new UserError(`It is damaged, or of a kind that I do not know. ${READABLE}`);
+
+  const text = storable(await textOf(DOCUMENTS.includes(ext) ? `file.${ext}` : name, bytes));
+  return {
+    text:
+      text.length > message_length
+        ? `${cut(text, message_length)}\n[Cut to the first ${message_length} of ${text.length} characters.]`
+        : text,
+  };
+}
+
+/** None of them can fail the message. */
+export async function readAttachments(
+  conversation: Conversation,
+  person: string,
+  attachments: readonly (Attachment & { from: string })[],
+): Promise<Reading> {
+  const { log, config } = conversation.services;
+  const reading: Reading = { entries: [], spoken: [], writes: [], complaints: [] };
+  const most = config.limits.attachments_per_message;
+  for (const [index, attachment] of attachments.entries()) {
+    const entry: Attached = { kind: "attachment", name: safeName(attachment.name), from: storable(attachment.from) };
+    try {
+      if (index >= most)
+        throw new UserError(`I read at most ${most} files at a time (limits.attachments_per_message).`);
+      const content = await read({ conversation, person, writes: reading.writes }, attachment);
+      if (attachment.voice && content.text) reading.spoken.push(content.text);
+      else reading.entries.push({ ...entry, ...content });
+    } catch (err) {
+      conversation.signal.throwIfAborted();
+      if (!(err instanceof UserError)) log.warn({ err }, "could not fetch an attachment");
+      const unread = err instanceof UserError ? err.message : "It could not be fetched. Please attach it again.";
+      reading.entries.push({ ...entry, unread });
+      reading.complaints.push(`I could not read ${entry.name}. ${unread}`);
+    }
+  }
+  return reading;
+}

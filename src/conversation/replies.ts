@@ -1,0 +1,163 @@
+// Stores what came of asking the model, and queues what the thread is to see of it.
+import { sql } from "drizzle-orm";
+import type { Answer } from "../chat/outgoing.js";
+import { LARGEST_UPLOAD, safeName } from "../files/content.js";
+import { keepFile } from "../files/records.js";
+import { sum } from "../lib/money.js";
+import { DAY, SECOND } from "../lib/time.js";
+import { type Answered, type FailureCause, noTokens } from "../model/model.js";
+import { firstIn, type Parcel, send } from "../outbox/send.js";
+import type { Writes } from "../queue/commit.js";
+import { type Budget, isNearlySpent, nearlySpentNotice, spentNotice } from "../usage/budgets.js";
+import { costOf } from "../usage/prices.js";
+import { usageRow } from "../usage/record.js";
+import { holdsCustomerData } from "./allowance.js";
+import type { Conversation } from "./conversation.js";
+import { type Entry, endsATurn, type ResponseEntry } from "./entries.js";
+import { lengthOf, tokensIn } from "./length.js";
+import { CHECK_CARDS, CUTOFF_NOTICES, EMPTY_NOTICE, FAILURE_NOTICES, NO_FOLLOW_UP, OFFER_A_PERSON } from "./notices.js";
+
+const notice = (text: string): Parcel => ({ kind: "notice", phrase: [text] });
+
+/** A person has spoken since the model last did. A card's outcome needs no answer: the card itself tells it. */
+function answerOwed(entries: readonly Entry[]): boolean {
+  const last = entries.findLast((entry) => entry.kind === "message" || endsATurn(entry));
+  return last?.kind === "message";
+}
+
+/** The model has said something, beside its calls, since a person last did. */
+function hasSpoken(entries: readonly Entry[]): boolean {
+  return (
+    entries.findLast((entry) => entry.kind === "message" || (entry.kind === "response" && entry.text))?.kind ===
+    "response"
+  );
+}
+
+async function giveUp(
+  conversation: Conversation,
+  cause: string,
+  words: { asked: string; unasked: string },
+): Promise<void> {
+  const { live, thread } = conversation;
+  const text = answerOwed(conversation.recent)
+    ? words.asked + (thread.carded ? CHECK_CARDS : "") + OFFER_A_PERSON
+    : words.unasked + NO_FOLLOW_UP;
+  await live.pause();
+  await conversation.checkpointAtOnce((step, append) => {
+    append({ kind: "failure", cause });
+    step.write(sql`insert into model_failures (cause) values (${cause})`);
+    live.handOver(step, []);
+    send(step, thread.place, notice(text));
+  });
+}
+
+export const recordFailure = (conversation: Conversation, cause: FailureCause): Promise<void> =>
+  giveUp(conversation, cause, { asked: FAILURE_NOTICES[cause], unasked: "The model is not answering" });
+
+export function recordSpent(conversation: Conversation, budget: Budget): Promise<void> {
+  conversation.services.log.warn({ budget: budget.setting }, "a budget is used up");
+  return giveUp(conversation, "budget", {
+    asked: `I can't answer. ${spentNotice(budget)} Open cards and the look-up commands still work.`,
+    unasked: `A model budget is used up (budgets.${budget.setting})`,
+  });
+}
+
+/** With what the entries after it need to know of those before. */
+function asStored({ recent, services }: Conversation, { response, usage, hosted }: Answered): ResponseEntry {
+  const own = tokensIn([response]);
+  const costs = [usage, ...hosted.map(noTokens)].map((each) => costOf(each, services.config.model.prices) ?? 0);
+  return {
+    ...response,
+    tokens: response.compacted ? own : Math.max(usage.inputTokens + usage.outputTokens, lengthOf(recent) + own),
+    cost: sum(costs),
+    customerData: holdsCustomerData(recent) || hosted.includes("mcp") || undefined,
+  };
+}
+
+function recordUsage(
+  { write }: Writes,
+  { services, thread, live, startedAt, asker: person }: Conversation,
+  reply: Answered,
+): void {
+  const ended = reply.response.calls.length === 0;
+  const turnMs = ended ? Date.now() - startedAt : undefined;
+  const firstTextMs = ended && live.firstTextAt ? live.firstTextAt - startedAt : undefined;
+  const about = { threadKey: thread.key, person };
+  write(usageRow(services, reply.usage, { purpose: "turn", ...about, turnMs, firstTextMs }));
+  for (const tool of reply.hosted) write(usageRow(services, noTokens(tool), { purpose: "hosted", ...about }));
+  if (turnMs !== undefined) services.metrics.turnSeconds.observe(turnMs / SECOND);
+  if (firstTextMs !== undefined) services.metrics.firstTextSeconds.observe(firstTextMs / SECOND);
+}
+
+function uploadsOf({ write }: Writes, threadKey: string, made: Answered["made"]): Parcel[] {
+  return made.map(({ name: given, bytes }) => {
+    const name = safeName(given);
+    if (!bytes?.length || bytes.length > LARGEST_UPLOAD)
+      return notice(`I made ${name}, but it is gone, empty or too large to upload.`);
+    const [fileId, statement] = keepFile(threadKey, { name, bytes });
+    write(statement);
+    return { kind: "file", fileId };
+  });
+}
+
+/** `budgets` are as they stood before the call. */
+export async function recordResponse(
+  conversation: Conversation,
+  reply: Answered,
+  budgets: readonly Budget[],
+): Promise<void> {
+  const { live, thread, platform, services, recent } = conversation;
+  const { cutoff, made, unread, hosted } = reply;
+  const response = asStored(conversation, reply);
+  const parts = platform.split(response.text);
+  const last = response.calls.length === 0;
+  const silent = last && parts.length + made.length === 0 && answerOwed(recent) && !hasSpoken(recent);
+  const notices = [
+    ...unread.map((name) => `I could not read ${name}. The model provider would not take it.`),
+    ...(cutoff ? [CUTOFF_NOTICES[cutoff]] : silent ? [EMPTY_NOTICE] : []),
+  ];
+  const warnings = budgets
+    .map((budget) => ({ ...budget, spent: budget.spent + (response.cost ?? 0) }))
+    .filter((budget) => isNearlySpent(budget) && !(last && budget.setting === "per_turn"));
+  // A response that only makes calls leaves the draft open, to show their progress.
+  const speaks = last || parts.length > 0;
+  if (speaks) await live.pause();
+  else live.takeBack();
+
+  const write: Parameters<Conversation["checkpointAtOnce"]>[0] = (step, append) => {
+    const id = append(response);
+    if (last) step.changeThread(thread.key, { anchor: id });
+    recordUsage(step, conversation, reply);
+    const answer = parts.map(
+      (markdown, i): Answer => ({
+        kind: "answer",
+        markdown,
+        answerId: last && i === parts.length - 1 ? id : undefined,
+      }),
+    );
+    if (speaks) live.handOver(step, answer);
+    send(step, thread.place, ...uploadsOf(step, thread.key, made), ...notices.map(notice));
+  };
+  if (warnings.length + hosted.length === 0) {
+    await conversation.checkpointAtOnce(write);
+  } else {
+    await conversation.checkpoint(async (step, append) => {
+      write(step, append);
+      for (const tool of hosted)
+        step.audit({
+          event: "tool_call",
+          threadKey: thread.key,
+          requesters: thread.requesters,
+          tool,
+          facts: { result: "hosted" },
+        });
+      for (const budget of warnings) {
+        const quietFor = (budget.setting === "per_month" ? 31 : 1) * DAY;
+        if (await firstIn(step.tx, quietFor, `${budget.setting} ${budget.limit} ${budget.scope}`))
+          send(step, thread.place, notice(nearlySpentNotice(budget)));
+      }
+    });
+  }
+  if (!speaks && notices.length + made.length + warnings.length > 0) live.moveDown();
+  services.log.info({ ...reply.usage, calls: response.calls.length }, "model responded");
+}

@@ -1,0 +1,79 @@
+// A period's figures. Every one is counted here, and the model only ever labels a thread.
+import { sql } from "drizzle-orm";
+import { z } from "zod";
+import { type Db, only, rowsOf } from "../db/database.js";
+import { type Line, totalUsage } from "../usage/report.js";
+
+const MOST_QUESTIONS = 10;
+
+const tally = z.array(z.object({ name: z.string(), count: z.number() }));
+export type Tally = z.infer<typeof tally>;
+
+const figuresSchema = z.object({
+  threads: z.number(),
+  labelled: z.number(),
+  messages: z.number(),
+  helpful: z.number(),
+  unhelpful: z.number(),
+  topics: tally,
+  moods: tally,
+  outcomes: tally,
+  questions: tally,
+  cards: tally,
+  money: z.array(
+    z.object({
+      kind: z.enum(["refunded", "promised", "charged"]),
+      currency: z.string(),
+      minor: z.number(),
+      count: z.number(),
+    }),
+  ),
+  /** In seconds from a card to its last approval, where an approver gave it. */
+  waits: z.object({ count: z.number(), median: z.number().nullable(), slowest: z.number().nullable() }),
+});
+
+export interface Figures extends z.infer<typeof figuresSchema> {
+  since: Date;
+  until: Date;
+  usage: Line | undefined;
+}
+
+const tallyOf = (name: string, rows: string, most = 100): ReturnType<typeof sql.raw> =>
+  sql.raw(`(select coalesce(json_agg(counted), '[]') from (
+    select ${name} as name, count(*) as count from ${rows} group by 1 order by 2 desc, 1 limit ${most}) as counted)`);
+
+export async function figuresSince(db: Db, since: Date): Promise<Figures> {
+  const start = sql`${since.toISOString()}::timestamptz`;
+  const counting = sql`
+    with entries as (select thread_key, seq, entry from transcript where created_at >= ${start}),
+      active as (select distinct thread_key from entries),
+      labels as (select * from thread_labels join active using (thread_key)),
+      cards as (select * from approvals where created_at >= ${start}),
+      moved as (select plan -> 'money' as money from approvals where state = 'done' and approved_at >= ${start}),
+      thumbs as (select good from feedback where at >= ${start})
+    select json_build_object(
+      'threads', (select count(*) from active),
+      'labelled', (select count(*) from labels),
+      'messages', (select count(*) from entries where entry ->> 'kind' = 'message'),
+      'helpful', (select count(*) from thumbs where good),
+      'unhelpful', (select count(*) from thumbs where not good),
+      'topics', ${tallyOf("topic", "labels")},
+      'moods', ${tallyOf("mood", "labels")},
+      'outcomes', ${tallyOf("outcome", "labels")},
+      'questions', ${tallyOf("question", "labels, unnest(unanswered) as question", MOST_QUESTIONS)},
+      'cards', ${tallyOf("state", "cards")},
+      'money', (select coalesce(json_agg(sums), '[]') from (
+        select case when money ->> 'direction' = 'from_customer' then 'charged'
+            when money ->> 'timing' = 'promised' then 'promised' else 'refunded' end as kind,
+          money -> 'amount' ->> 'currency' as currency, sum((money -> 'amount' ->> 'minor')::bigint) as minor, count(*) as count
+        from moved
+        where money ->> 'direction' = 'to_customer' or (money ->> 'direction' = 'from_customer' and money ->> 'timing' = 'now')
+        group by 1, 2 order by 1 desc, 2) as sums),
+      'waits', (select json_build_object('count', count(*), 'slowest', max(wait),
+          'median', percentile_cont(0.5) within group (order by wait))
+        from (select extract(epoch from approved_at - created_at)::float as wait from approvals
+          where approved_at >= ${start} and self_confirmed_by is null) as waits)
+    ) as figures`;
+  const { figures } = only(await rowsOf(db, counting, z.object({ figures: figuresSchema })));
+  return { ...figures, since, until: new Date(), usage: await totalUsage(db, since) };
+}

@@ -1,0 +1,31 @@
+import { integer, json, pgTable, text } from "drizzle-orm/pg-core";
+import { threads } from "../chat/tables.js";
+import { instant } from "../db/database.js";
+
+/** What the model made of a thread. It is asked again only once the thread has gone on. */
+export const threadLabels = pgTable("thread_labels", {
+  threadKey: text()
+    .primaryKey()
+    .references(() => threads.key, { onDelete: "cascade" }),
+  /** The last transcript entry that it read. */
+  upTo: integer().notNull(),
+  topic: text().notNull(),
+  mood: text().notNull(),
+  outcome: text().notNull(),
+  unanswered: text().array().notNull(),
+});
+
+/** Batches whose results have not been collected yet. */
+export const digestBatches = pgTable("digest_batches", {
+  fileId: text().primaryKey(),
+  /** Null until the provider has confirmed it. */
+  batchId: text(),
+  /** In the order of the file's lines. */
+  threads: json().notNull(),
+});
+
+/** The last time of each schedule that has been dealt with. */
+export const digestSchedules = pgTable("digest_schedules", {
+  schedule: text().primaryKey(),
+  doneUpTo: instant().notNull(),
+});

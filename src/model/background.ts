@@ -1,0 +1,34 @@
+// A response that runs at the provider, whether or not anybody is listening.
+import { setTimeout as sleep } from "node:timers/promises";
+import { APIError } from "openai";
+import { backoff, SECOND } from "../lib/time.js";
+import { type Finished, finishedSchema } from "./output.js";
+import type { Provider } from "./provider.js";
+
+/** It has ended badly, or is gone, so asking after it again is of no use. */
+export class BackgroundEnded extends APIError {
+  constructor(error: object) {
+    super(undefined, error, "the background response has ended", undefined);
+  }
+}
+
+/** Asks until it has ended. */
+export async function waitFor({ client, config }: Provider, id: string, signal: AbortSignal): Promise<Finished> {
+  for (let looks = 1; ; looks++) {
+    const response = await client.responses
+      .retrieve(id, {}, { signal, timeout: config.idle_timeout })
+      .catch((error: unknown) => {
+        throw error instanceof APIError && error.status === 404 ? new BackgroundEnded({ code: "server_error" }) : error;
+      });
+    if (response.status === "completed" || response.status === "incomplete") return finishedSchema.parse(response);
+    if (response.status === "failed" || response.status === "cancelled")
+      throw new BackgroundEnded(response.error ?? { code: "server_error" });
+    await sleep(backoff(looks, SECOND / 2, 5 * SECOND), undefined, { signal });
+  }
+}
+
+export async function cancel({ client, log }: Provider, id: string): Promise<void> {
+  await client.responses
+    .cancel(id, { timeout: 5 * SECOND })
+    .catch((err) => log.warn({ err }, "could not cancel a background response"));
+}

@@ -1,0 +1,58 @@
+// Forms through the Batch API.
+import { APIError, toFile } from "openai";
+import { z } from "zod";
+import { filledFrom, formRequest } from "./forms.js";
+import type { Batches, BatchState, Filled, Form } from "./model.js";
+import { finishedSchema } from "./output.js";
+import type { Provider } from "./provider.js";
+
+const ENDPOINT = "/v1/responses";
+const ENDED = ["completed", "failed", "expired", "cancelled"];
+const lineSchema = z.object({
+  custom_id: z.string(),
+  response: z.object({ status_code: z.literal(200), body: finishedSchema }),
+});
+
+export function createBatches(provider: Provider, model: string): Batches {
+  const { client } = provider;
+
+  async function look<Value>(form: Form<Value>, batchId: string): Promise<BatchState<Value>> {
+    const { status, request_counts: counts, output_file_id } = await client.batches.retrieve(batchId);
+    if (!ENDED.includes(status))
+      return { kind: "running", done: (counts?.completed ?? 0) + (counts?.failed ?? 0), total: counts?.total ?? 0 };
+    const lines = output_file_id
+      ? (await (await client.files.content(output_file_id)).text()).split("\n").filter((line) => line.trim())
+      : [];
+    const filled = new Map<string, Filled<Value>>();
+    for (const { custom_id, response } of lines.flatMap((line) => lineSchema.safeParse(JSON.parse(line)).data ?? [])) {
+      const { usage, ...rest } = filledFrom(form, response.body, model);
+      filled.set(custom_id, { ...rest, usage: { ...usage, batched: true } });
+    }
+    return { kind: "ended", filled };
+  }
+
+  return {
+    async upload(form, texts) {
+      const lines = [...texts].map(([custom_id, text]) =>
+        JSON.stringify({ custom_id, method: "POST", url: ENDPOINT, body: formRequest(provider, model, form, text) }),
+      );
+      const file = await toFile(Buffer.from(`${lines.join("\n")}\n`), "digest.jsonl");
+      // It holds the threads' text, so the provider is not to keep it for longer than the batch can take.
+      const expires_after = { anchor: "created_at", seconds: 3 * 24 * 3600 } as const;
+      return (await client.files.create({ file, purpose: "batch", expires_after })).id;
+    },
+    async start(input_file_id, again) {
+      const earlier = again
+        ? (await client.batches.list({ limit: 100 })).data.find((batch) => batch.input_file_id === input_file_id)
+        : undefined;
+      return (earlier ?? (await client.batches.create({ input_file_id, endpoint: ENDPOINT, completion_window: "24h" })))
+        .id;
+    },
+    look: (form, batchId) =>
+      look(form, batchId).catch((error: unknown) =>
+        error instanceof APIError && error.status === 404
+          ? { kind: "ended", filled: new Map() }
+          : Promise.reject(error),
+      ),
+  };
+}

@@ -1,0 +1,56 @@
+// What a server may lack, and how it says so. Pure.
+import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
+import type { Diagnosis } from "./failures.js";
+
+/** With what happens in its absence. */
+export const FEATURES = {
+  state: "stored state (the whole thread is sent each time)",
+  effort: "model.effort",
+  verbosity: "model.verbosity",
+  identifiers: "prompt_cache_key and safety_identifier",
+  compaction: "compaction (long threads are summarised)",
+  allowed_tools: "allowed_tools (the list of tools is shortened)",
+  custom_tools: "custom tools (they are offered as functions)",
+  hosted: "hosted tools",
+  background: "background mode (research starts again after a restart)",
+  documents: "file input (documents are sent as text)",
+  batches: "the Batch API",
+  transcription: "transcription",
+};
+export type Feature = keyof typeof FEATURES;
+
+/** A compatible server is not asked for these. Any other is switched off when a server turns it down. */
+export const ONLY_OPENAI: readonly Feature[] = [
+  "identifiers",
+  "compaction",
+  "allowed_tools",
+  "custom_tools",
+  "hosted",
+  "background",
+  "documents",
+  "batches",
+];
+
+/** How each feature is named in a refusal, and whether a request used it. */
+const SIGNS: [Feature, RegExp, (params: ResponseCreateParamsBase) => unknown][] = [
+  ["state", /\b(store|previous_response_id|conversations?)\b/, ({ store }) => store],
+  ["effort", /\b(reasoning|thinking)/, ({ reasoning }) => reasoning],
+  ["verbosity", /verbosity/, ({ text }) => text?.verbosity],
+  ["identifiers", /prompt_cache_key|safety_identifier/, ({ prompt_cache_key }) => prompt_cache_key],
+  ["compaction", /context_management|compaction/, ({ context_management }) => context_management],
+  ["background", /background/, ({ background }) => background],
+  ["allowed_tools", /allowed_tools|tool_choice/, ({ tool_choice }) => typeof tool_choice === "object"],
+  ["custom_tools", /\bcustom\b/, ({ tools }) => tools?.some(({ type }) => type === "custom")],
+  [
+    "hosted",
+    /web_search|file_search|code_interpreter|image_generation|\bmcp\b/i,
+    ({ tools }) => tools?.some((tool) => !("name" in tool)),
+  ],
+];
+
+export function featureRefusedIn(
+  { unsupported = "" }: Diagnosis,
+  params: ResponseCreateParamsBase,
+): Feature | undefined {
+  return SIGNS.find(([, named, used]) => named.test(unsupported) && used(params))?.[0];
+}

@@ -1,0 +1,65 @@
+// What is asked of the model, apart from the conversation itself.
+import type { Tool as Offered, ResponseCreateParamsBase } from "openai/resources/responses/responses";
+import type { Tool } from "../toolkit/tool.js";
+import type { Feature } from "./features.js";
+import { customToolFor, functionFor } from "./functions.js";
+import { nameOf } from "./hosted.js";
+import type { ModelRequest } from "./model.js";
+import { digestOf, type Provider } from "./provider.js";
+
+/** The same for every thread. */
+export interface Brief {
+  instructions: string;
+  /** Read at each call, since a server that was down brings its tools later. */
+  tools: ReadonlyMap<string, Tool>;
+  hosted: readonly Offered[];
+  /** The number of tokens at which the provider is to compact a thread. */
+  compactAt: number;
+}
+
+function referenceTo(tool: Offered): Record<string, unknown> {
+  const { type } = tool;
+  if (tool.type === "mcp") return { type, server_label: tool.server_label };
+  return "name" in tool ? { type, name: tool.name } : { type };
+}
+
+/** The list stays the same where it can, so that the prompt cache hits, and `tool_choice` narrows it. */
+function toolsFor(brief: Brief, request: ModelRequest, has: (feature: Feature) => boolean): ResponseCreateParamsBase {
+  const own = [...brief.tools.values()].map(
+    (tool) => (has("custom_tools") && customToolFor(tool)) || functionFor(tool),
+  );
+  const tools = [...own, ...(has("hosted") ? brief.hosted : [])];
+  const allowed = tools.filter((tool) => request.allows(nameOf(tool)));
+  const listed = has("allowed_tools") ? tools : allowed;
+  if (!request.mayCallTools || allowed.length === 0) return { tools: listed, tool_choice: "none" };
+  if (allowed.length === listed.length) return { tools: listed };
+  return { tools, tool_choice: { type: "allowed_tools", mode: "auto", tools: allowed.map(referenceTo) } };
+}
+
+/** `has` says what may be sent. */
+export function parametersFor(
+  { config, isOpenAi }: Provider,
+  brief: Brief,
+  request: ModelRequest,
+  has: (feature: Feature) => boolean,
+): ResponseCreateParamsBase {
+  const { model, route, person } = request;
+  const { effort, verbosity } = config;
+  const charts = has("hosted") && brief.hosted.some(({ type }) => type === "code_interpreter");
+  return {
+    model,
+    instructions: brief.instructions,
+    ...toolsFor(brief, request, has),
+    ...(has("effort") && { reasoning: { effort: route && !["xhigh", "max"].includes(effort) ? "high" : effort } }),
+    ...(has("verbosity") && verbosity && { text: { verbosity } }),
+    ...(has("compaction") && { context_management: [{ type: "compaction", compact_threshold: brief.compactAt }] }),
+    // One key for all threads, since they all start with the same instructions and tools.
+    ...(has("identifiers") && {
+      prompt_cache_key: "countersign",
+      safety_identifier: digestOf(`countersign ${person}`, 64),
+    }),
+    ...(isOpenAi && {
+      include: ["reasoning.encrypted_content", ...(charts ? ["code_interpreter_call.outputs" as const] : [])],
+    }),
+  };
+}

@@ -1,0 +1,124 @@
+// Gets one response in a thread, whatever the provider has lost or turns down.
+import { APIError } from "openai";
+import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
+import { backgroundIn } from "../conversation/entries.js";
+import { BackgroundEnded, waitFor } from "./background.js";
+import type { Diagnosis } from "./failures.js";
+import { type Feature, featureRefusedIn } from "./features.js";
+import { filesMadeIn } from "./made-files.js";
+import type { ModelRequest, Reply } from "./model.js";
+import { type Finished, toAnswer } from "./output.js";
+import { type Brief, parametersFor } from "./parameters.js";
+import { type Presentation, presentationsOf, type State } from "./presentations.js";
+import type { Provider } from "./provider.js";
+import { streamResponse } from "./stream.js";
+
+/** What a compatible server is asked for, and may turn down without saying which. */
+const OPTIONAL: readonly Feature[] = ["state", "effort", "verbosity"];
+
+/** The same conversation cannot be used again, and a new one has to be made. */
+const SPOILT = new APIError(400, { code: "conversation_in_doubt" }, "an earlier try was cut off", new Headers());
+
+function stateFor({ config, isOpenAi }: Provider, background: boolean, has: (feature: Feature) => boolean): State {
+  // A response in the background has to be stored, and must not lock a conversation for all that time.
+  if (background) return "chain";
+  return has("state") ? (config.state ?? (isOpenAi ? "chain" : "replay")) : "replay";
+}
+
+interface Sent {
+  finished: Finished;
+  stored: boolean;
+  conversation?: string;
+}
+
+/** One presentation, with its retries. */
+async function present(
+  provider: Provider,
+  brief: Brief,
+  request: ModelRequest,
+  presentation: Presentation,
+): Promise<Sent | (Diagnosis & { lacks?: Feature })> {
+  const { model, signal, route } = request;
+  const has = (feature: Feature): boolean =>
+    provider.has(feature, model) && !(presentation.bare && OPTIONAL.includes(feature));
+  const background = route === "research" && has("background");
+  const state = stateFor(provider, background, has);
+  const params: ResponseCreateParamsBase = {
+    ...parametersFor(provider, brief, request, has),
+    input: presentation.input,
+    store: state !== "replay",
+    ...(presentation.previous && { previous_response_id: presentation.previous }),
+    ...(background && { background }),
+  };
+  let { conversation } = presentation;
+  let running = background ? backgroundIn(request.recent) : undefined;
+  let cutOff = false;
+
+  async function onCreated(id: string): Promise<void> {
+    if (!background) return;
+    running = id;
+    await request.onStarted(id);
+  }
+
+  async function send(attempt: number): Promise<Finished> {
+    const { client, config } = provider;
+    if (cutOff && presentation.conversation) throw SPOILT;
+    if (state === "conversation" && (cutOff || !conversation))
+      conversation = (await client.conversations.create({}, { signal, timeout: config.idle_timeout })).id;
+    // A model that is slow rather than stuck is given twice as long from the second try.
+    const idleMs = config.idle_timeout * Math.min(attempt, 2);
+    return streamResponse(client, { ...params, ...(conversation && { conversation }) }, idleMs, {
+      ...request,
+      onCreated,
+    }).catch((error: unknown) => {
+      cutOff = !(error instanceof APIError && error.status === 429);
+      if (!running || signal.aborted) throw error;
+      return rejoin(running);
+    });
+  }
+
+  function rejoin(id: string): Promise<Finished> {
+    return waitFor(provider, id, signal).catch((error: unknown) => {
+      if (error instanceof BackgroundEnded) running = undefined;
+      throw error;
+    });
+  }
+
+  const result = await provider.insist((attempt) => (running ? rejoin(running) : send(attempt)), request);
+  if ("value" in result) return { finished: result.value, stored: state !== "replay", conversation };
+  // A server with no Conversations API has no such path.
+  return state === "conversation" && !conversation && result.cause === "rejected"
+    ? { ...result, lacks: "state" }
+    : { ...result, lacks: featureRefusedIn(result, params) };
+}
+
+export async function respond(provider: Provider, brief: Brief, request: ModelRequest): Promise<Reply> {
+  const { model, route, mayCallTools, signal } = request;
+  const has = (feature: Feature): boolean => provider.has(feature, model);
+  const origin = provider.originOf(model);
+  const state = stateFor(provider, route === "research" && has("background"), has);
+  const optional = OPTIONAL.filter(has).filter((feature) =>
+    feature === "state" ? state !== "replay" : feature === "effort" || provider.config.verbosity,
+  );
+
+  for await (const presentation of presentationsOf(request, state, origin, !provider.isOpenAi && optional.length > 0)) {
+    const result = await present(provider, brief, request, presentation);
+    if ("finished" in result) {
+      const { finished, ...kept } = result;
+      const { afresh, without = [], bare } = presentation;
+      if (bare) provider.switchOff(optional, model);
+      const refused = without.length > 0 ? without.map(({ fileId }) => fileId) : undefined;
+      return {
+        ...toAnswer(finished, { ...kept, model, origin, mayCallTools, afresh: afresh || undefined, without: refused }),
+        made: await filesMadeIn(provider, finished, signal),
+        unread: without.map(({ name }) => name),
+      };
+    }
+    if (result.lacks && has(result.lacks)) {
+      provider.switchOff([result.lacks], model);
+      return respond(provider, brief, request);
+    }
+    if (result.cause !== "rejected") return { kind: "failure", cause: result.cause };
+  }
+  return { kind: "failure", cause: "rejected" };
+}

@@ -1,0 +1,95 @@
+// The rest of OpenAI's API that the bot uses: conversations, background responses, containers, audio, files and batches.
+import { formIn, sendJson } from "./server.js";
+
+export function otherEndpoints({ stored, inBackground, check, complete }) {
+  const [files, batches, containerFiles, heard] = [new Map(), [], new Map(), []];
+  const batching = { held: false, loseReply: false, looks: 0 };
+  let serial = 0;
+  const checked = (name, value) => check(name, value) ?? value;
+
+  function batchView({ lines, ...batch }) {
+    const completed = batching.held ? 0 : lines.length;
+    const ended = batching.held
+      ? { status: "in_progress" }
+      : { status: "completed", output_file_id: `${batch.id}-output` };
+    return checked("Batch", { ...batch, ...ended, request_counts: { total: lines.length, completed, failed: 0 } });
+  }
+
+  function runView(id, cancel) {
+    const run = inBackground.get(id);
+    if (cancel && run?.status === "in_progress") run.status = "cancelled";
+    return (
+      run &&
+      checked("Response", run.status === "completed" ? run.reply : { ...run.reply, status: run.status, output: [] })
+    );
+  }
+
+  const routes = {
+    "POST conversations"() {
+      const id = `conv_${++serial}`;
+      stored.set(id, []);
+      return checked("ConversationResource", { id, object: "conversation", created_at: 0, metadata: {} });
+    },
+    "GET responses/:id": ({ id }) => runView(id),
+    "POST responses/:id/cancel": ({ id }) => runView(id, true),
+    "GET containers/:id/files/:id/content": ({ id }) => containerFiles.get(id),
+    async "POST audio/transcriptions"({ form }) {
+      const file = (await form()).get("file");
+      heard.push(file.name);
+      return checked("CreateTranscriptionResponseJson", { text: /says: (.*)/.exec(await file.text())[1] });
+    },
+    async "POST files"({ form }) {
+      const given = await form();
+      const id = `file_${++serial}`;
+      files.set(id, await given.get("file").text());
+      return checked("OpenAIFile", {
+        id,
+        object: "file",
+        bytes: 1,
+        created_at: 0,
+        filename: "x",
+        purpose: given.get("purpose"),
+        status: "processed",
+      });
+    },
+    "GET files/:id/content": ({ id }) => Buffer.from(files.get(id)),
+    "POST batches"({ bytes, response }) {
+      const { input_file_id, ...body } = JSON.parse(bytes);
+      const lines = files
+        .get(input_file_id)
+        .trim()
+        .split("\n")
+        .map((line) => JSON.parse(line));
+      const id = `batch_${++serial}`;
+      const results = lines.map(({ custom_id, url, body: request }) => {
+        if (url !== body.endpoint || request.stream)
+          throw new Error("A batch's line must match its endpoint, and not stream");
+        return JSON.stringify({
+          custom_id,
+          response: { status_code: 200, body: checked("Response", complete(checked("CreateResponse", request))) },
+        });
+      });
+      files.set(`${id}-output`, `${results.toReversed().join("\n")}\n`);
+      batches.push({ ...body, id, object: "batch", input_file_id, created_at: 0, lines });
+      if (batching.loseReply) response.destroy();
+      return batchView(batches.at(-1));
+    },
+    "GET batches": () => ({ object: "list", data: batches.map(batchView), has_more: false }),
+    "GET batches/:id": ({ id }) => ++batching.looks && batchView(batches.find((batch) => batch.id === id)),
+  };
+
+  return {
+    state: { batches, batching, containerFiles, heard },
+    /** Gives false for what does not exist. */
+    async serve(request, bytes, response) {
+      const path = request.url.replace(/^\/v1\/|\?.*/g, "");
+      const ID = /[a-z]+_[\w-]+/g;
+      const route = routes[`${request.method} ${path.replace(ID, ":id")}`];
+      if (!route) throw new Error(`Not served: ${request.method} ${request.url}`);
+      const found = await route({ id: path.match(ID)?.at(-1), bytes, response, form: () => formIn(request, bytes) });
+      if (Buffer.isBuffer(found)) response.end(found);
+      else if (found) sendJson(response, 200, found);
+      return Boolean(found);
+    },
+  };
+}
