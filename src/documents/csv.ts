@@ -1,7 +1,8 @@
 import { CsvError, parse } from "csv-parse/sync";
-import { type Content, Unreadable } from "./content.js";
+import { type Content, tooLarge, Unreadable } from "./content.js";
 
 const DELIMITERS = ["\t", ";", ",", "|"];
+const MOST_ROWS = 200_000;
 const LENIENT = { relax_quotes: true, relax_column_count: true, skip_empty_lines: true, record_delimiter: "\n" };
 
 function widthsUnder(text: string, delimiter: string): number[] {
@@ -24,15 +25,18 @@ function delimiterOf(text: string): string | undefined {
 export function fromCsv(whole: string): Content {
   // Excel names the delimiter in a first line of its own.
   const [hint = "", named] = /^"?sep=(.)"?\n/i.exec(whole) ?? [];
-  const text = whole.slice(hint.length);
+  // A table that was copied from a chat may still be in its code fence.
+  const text = whole.slice(hint.length).replace(/^```\w*\n(.*)\n```\n?$/s, "$1");
   const delimiter = named ?? delimiterOf(text) ?? "\x1f";
   const read = (options: { ltrim?: boolean; quote?: false }): string[][] =>
-    parse(text, { ...LENIENT, delimiter, ...options });
+    parse(text, { ...LENIENT, delimiter, to: MOST_ROWS + 1, ...options });
   // Files with tabs are mostly written with no quoting, so a stray quotation mark in one is only text.
   const attempts = delimiter === "\t" ? [{}, { quote: false as const }] : [{ ltrim: true }, {}];
   for (const options of attempts) {
     try {
-      return { kind: "tables", tables: [{ rows: read(options).map((cells) => cells.map((cell) => cell.trim())) }] };
+      const rows = read(options);
+      if (rows.length > MOST_ROWS) throw tooLarge();
+      return { kind: "tables", tables: [{ rows: rows.map((cells) => cells.map((cell) => cell.trim())) }] };
     } catch (error) {
       if (!(error instanceof CsvError)) throw error;
     }

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { analyse } from "chardet";
 import iconv from "iconv-lite";
 import { decode, encodingOf, firstLineInDoubt } from "../lib/read-text.js";
@@ -42,10 +43,9 @@ function guessCodePage(bytes: Buffer): string {
 }
 
 function isBinary(text: string): boolean {
-  const start = text.slice(0, SAMPLE);
+  const start = stripVTControlCharacters(text.slice(0, SAMPLE));
   const odd = start.match(/(?!\s)[\p{Cc}\ufffd]/gu)?.length ?? 0;
-  const colours = start.split("\x1b[").length - 1;
-  return odd - colours > 2 + start.length / 25;
+  return odd > 2 + start.length / 25;
 }
 
 /** Unicode is recognised whatever the file declares, since an editor leaves a declaration as it was. */

@@ -14,7 +14,7 @@ const isUnseen = (name: string, { role, hidden }: Attributes): boolean =>
 function fromHtml(html: string): Content {
   const blocks: string[] = [];
   const links: (string | undefined)[] = [];
-  let [text, title, bullet] = ["", "", ""];
+  let [text, title, bullet, latest] = ["", "", "", ""];
   let [inTitle, inPre, depth] = [false, false, 0];
   let rows: string[][] = [];
   let row: string[] | undefined;
@@ -58,6 +58,7 @@ function fromHtml(html: string): Content {
       return undefined;
     },
     text(piece) {
+      latest = piece;
       if (inTitle) title += piece;
       else text += inPre ? piece : piece.replace(/\s+/g, " ");
     },
@@ -70,7 +71,7 @@ function fromHtml(html: string): Content {
       else if (name === "tr") row = undefined;
       else if (name === "a") {
         const address = links.pop() ?? "";
-        if (depth === 0 && /^https?:\/\//.test(address) && !text.endsWith(address)) text += ` (${address})`;
+        if (depth === 0 && /^https?:\/\//.test(address) && latest !== address) text += ` (${address})`;
       } else if (/^t[dh]$/.test(name)) {
         if (!row) return flush();
         row.push(text);

@@ -1,5 +1,6 @@
 import { Parser } from "htmlparser2";
-import { damaged } from "./content.js";
+import { SECOND } from "../lib/time.js";
+import { damaged, tooLarge } from "./content.js";
 
 export type Attributes = Record<string, string | undefined>;
 
@@ -12,6 +13,8 @@ interface Visitor {
 
 /** The parser's work on each tag grows with the depth. */
 const DEEPEST = 2000;
+const LONGEST_SCAN = 5 * SECOND;
+const CHUNK = 2 ** 16;
 
 const local = (name: string): string => name.slice(name.indexOf(":") + 1);
 
@@ -37,7 +40,12 @@ export function scan(markup: string, dialect: "html" | "xml", visitor: Visitor):
     },
     { xmlMode: dialect === "xml", recognizeSelfClosing: true },
   );
-  parser.end(markup);
+  const deadline = Date.now() + LONGEST_SCAN;
+  for (let at = 0; at < markup.length; at += CHUNK) {
+    if (Date.now() > deadline) throw tooLarge();
+    parser.write(markup.slice(at, at + CHUNK));
+  }
+  parser.end();
 }
 
 export function attributesOf(xml: string, element: string): Attributes[] {

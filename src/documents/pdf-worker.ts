@@ -51,7 +51,8 @@ let worker: Worker | undefined;
 let idle: NodeJS.Timeout | undefined;
 
 function start(): Worker {
-  const workerData = pathToFileURL(createRequire(import.meta.url).resolve("unpdf")).href;
+  const require = createRequire(import.meta.url);
+  const workerData = pathToFileURL(require.resolve("unpdf")).href;
   const resourceLimits = { maxOldGenerationSizeMb: MOST_MEMORY_MB };
   const started = new Worker(SCRIPT, { eval: true, execArgv: [], workerData, resourceLimits });
   started.on("error", () => worker === started && stop()).unref();

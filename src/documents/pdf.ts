@@ -80,7 +80,7 @@ export async function readPdf(bytes: Buffer, { warn }: Reading): Promise<Content
   const pages = pieces.map(linesOf);
   const blank = pages.flatMap((lines, i) => (lines.some(({ text }) => /[\p{L}\p{N}]/u.test(text)) ? [] : [i + 1]));
   if (blank.length === pages.length)
-    throw new Unreadable("has no text to read, so it is probably scanned; run it through OCR first");
+    throw new Unreadable("has no text that can be read, so it is probably scanned; run it through OCR first");
   if (blank.length > 0)
     warn(`has ${plural(blank.length, "page")} with no text, perhaps scanned: ${shorten(blank.join(", "), 60)}`);
   return { kind: "prose", markdown: toMarkdown(withoutRunningLines(pages), pieces.flat()) };

@@ -6,6 +6,9 @@ import { decodeText } from "./decode.js";
 import { type Kind, kindOf } from "./kinds.js";
 import { fromPlainText } from "./markdown.js";
 
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colour codes, as in a saved log
+const COLOURS = /\x1b\[[\d;]{0,40}m/g;
+
 /** A file that was only renamed is read as what it is. */
 function checked(kind: Kind, bytes: Buffer): Kind {
   const start = bytes.toString("latin1", 0, 1024);
@@ -29,7 +32,7 @@ async function readAs(kind: Kind, bytes: Buffer, reading: Reading): Promise<Cont
   if (kind === "xlsx") return (await import("./xlsx.js")).readXlsx(bytes, reading);
   if (bytes.length > LONGEST_TEXT) throw tooLarge();
   if (kind === "html") return (await import("./html.js")).readHtml(bytes, reading);
-  const text = decodeText(bytes, reading);
+  const text = decodeText(bytes, reading).replace(COLOURS, "");
   if (kind === "csv") return (await import("./csv.js")).fromCsv(text);
   if (kind === "data") return { kind: "verbatim", text };
   return { kind: "prose", markdown: kind === "text" ? fromPlainText(text) : text };

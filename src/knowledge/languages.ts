@@ -66,7 +66,7 @@ export const ENGLISH = language("english", english, [...englishStops, "a", "plea
 export const UNKNOWN: Language = { ...ENGLISH, name: "unknown" };
 
 /** The earlier one wins a tie. */
-export const LANGUAGES: readonly Language[] = [
+const LANGUAGES: readonly Language[] = [
   ENGLISH,
   language("german", (word) => german(word.replace(/(?<=[aou])e/g, "")), germanStops),
   language("spanish", (word) => singular(spanish(word)), spanishStops),

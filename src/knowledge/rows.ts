@@ -6,14 +6,19 @@ const NAMES_A_ROW = /^(title|question|subject|heading|topic|name|titel|frage|tit
 
 const filled = (cells: readonly string[]): number => cells.filter(Boolean).length;
 
+const isLabel = (cell: string): boolean => cell.length <= 40 && !/^[^\p{L}]+$|[.?!]$/u.test(cell);
+
 /** A title, a date or a note above the header fills fewer cells than the rows below do. */
 function headerIndex(rows: readonly string[][]): number {
-  const start = rows.slice(0, 20);
-  const widest = Math.max(...start.map(filled));
-  return Math.max(
-    0,
-    start.findIndex((cells) => filled(cells) > widest / 2 && !/^#\s|:$/.test(cells[0] ?? "")),
-  );
+  const start = rows.slice(0, 40);
+  const below = start.slice(start.length / 2).map(filled);
+  const usual = below.sort((a, b) => a - b)[Math.floor(below.length / 2)] ?? 0;
+  const at = start.findIndex((cells, i) => {
+    const next = start[i + 1] ?? [];
+    const fullerHeaderFollows = filled(next) > filled(cells) && filled(next) === usual && next.every(isLabel);
+    return filled(cells) > usual / 2 && !fullerHeaderFollows;
+  });
+  return Math.max(0, at);
 }
 
 /** Each row is a section, with its values named by the header so that it can be read alone. */

@@ -89,7 +89,12 @@ function inPieces(body: string): string[] {
   return pieces.filter(Boolean);
 }
 
-const clean = (text: string): string => storable(printable(text.replaceAll("\f", "\n"))).normalize();
+const clean = (text: string): string =>
+  storable(printable(text.replaceAll("\f", "\n")))
+    .split("\n")
+    .map((line) => line.trimEnd())
+    .join("\n")
+    .normalize();
 
 function wholeSections(content: Content, name: string): Section[] {
   switch (content.kind) {

@@ -86,12 +86,19 @@ test.each([
   ["Windows-1252", iconv.encode(CSV, "windows-1252")],
   ["semicolons", SEMICOLONS],
   ["Excel's sep line", `sep=;\n${SEMICOLONS}`],
+  ["a title row of its own width", `Our FAQ\n${CSV}`],
   ["a title row and empty rows", `Our FAQ, March;\n;\n${SEMICOLONS};\n`],
 ])("a CSV file with %s gives a section for each row", async (_, content) => {
   expect(await split("a.csv", content)).toEqual([
     ["Café hours?", "question: Café hours?\nanswer: Nine, until five"],
     ["Fee?", "question: Fee?\nanswer: 5 €"],
   ]);
+});
+
+test("a title of two cells is not the header, and a row with stray commas does not hide it", async () => {
+  expect(
+    await split("a.csv", "Rates,March,\nzone,days,fee\nEU,3,5\nUS,6,9,or,more,by,air\nUK,2,4\nCH,4,7\nNO,5,8"),
+  ).toEqual(expect.arrayContaining([["EU", "zone: EU\ndays: 3\nfee: 5"]]));
 });
 
 test.each([

@@ -155,7 +155,7 @@ describe("adding", () => {
     });
     const [listed, found] = await Promise.all([run("list"), run("search", "do", "kettles", "boil?")]);
     expect(listed.stdout).toMatch(/^help\/a\[2J.md +1 section .*\/a\[2J.md\n/);
-    expect(found.stdout).toBe("1. Ke[31mttles (help/a[2J.md)\n   Kettles boil.\n");
+    expect(found.stdout).toBe("1. Kettles (help/a[2J.md)\n   Kettles boil.\n");
   });
 });
 
