@@ -108,7 +108,7 @@ export async function searchKnowledge(words: string[], { json }: { json?: boolea
   if (!question.trim()) throw new UserError("The query is empty. Give a question or a few words.");
   const context = loadContext();
   const { settings, log } = context;
-  const found = await withDatabase(context, "read", (db) => {
+  const found = await withDatabase(context, "mend", (db) => {
     const embedder = createEmbedder(settings, log, recordingEmbeddings(db, settings.config));
     return createSearch({ db, log, embedder, samples: samplesFor(settings) })(question);
   });

@@ -39,11 +39,8 @@ export function usageRow(
       ${reasoning}, ${costOf(usage, config.model.prices) ?? null}, ${turnMs}, ${firstTextMs})`;
 }
 
-/** A command that may only read, beside a running embedded bot, cannot record its one call, and goes on without. */
 export function recordingEmbeddings(db: Db, config: Config): OnUsage {
   return async ({ model, inputTokens }) => {
-    await db
-      .execute(usageRow({ config }, { ...noTokens(model), inputTokens }, { purpose: "embeddings" }))
-      .catch(() => {});
+    await db.execute(usageRow({ config }, { ...noTokens(model), inputTokens }, { purpose: "embeddings" }));
   };
 }

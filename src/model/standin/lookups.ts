@@ -88,7 +88,7 @@ export function* quoteArticle(question: string): Script<string | undefined> {
   const [best] = (yield* use("search_knowledge", { query: question }, results.articles)).articles;
   return (
     best &&
-    `From the ${best.sample_data ? "sample " : ""}article **${literal(best.title)}**:\n\n> ${literal(best.text)}`
+    `From the ${best.sample_data ? "sample " : ""}article **${literal(best.title)}**${best.sample_data ? "" : ` (${literal(best.source)})`}:\n\n> ${literal(best.text)}`
   );
 }
 

@@ -65,7 +65,9 @@ export const results = {
     variants: z.array(z.object({ options, price: z.string(), available: z.boolean() })),
   }),
   articles: z.object({
-    articles: z.array(z.object({ title: z.string(), text: z.string(), sample_data: z.boolean().optional() })),
+    articles: z.array(
+      z.object({ title: z.string(), text: z.string(), source: z.string(), sample_data: z.boolean().optional() }),
+    ),
   }),
   ticket: z.object({ ticket_id: z.string(), status: z.string(), subject: z.string(), body: z.string() }),
   handOff: z.object({ ticket_id: z.string().optional() }),
