@@ -9,7 +9,7 @@ rmSync("dist", { recursive: true, force: true });
 const compiler = spawnSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: ["ignore", 2, 2] });
 if (compiler.status !== 0) process.exit(1);
 
-for (const asset of ["src/db/migrations", "src/conversation/instructions.md"]) {
+for (const asset of ["src/db/migrations", "src/conversation/instructions.md", "src/eval/suite"]) {
   cpSync(asset, `dist/${asset}`, { recursive: true });
 }
 chmodSync("dist/src/cli/main.js", 0o755);

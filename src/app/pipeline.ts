@@ -21,7 +21,7 @@ import { createScheduler } from "../queue/scheduler.js";
 import type { Core } from "../services.js";
 import type { Tool } from "../toolkit/tool.js";
 import { warnOfUnpriced } from "../usage/budgets.js";
-import { openToolset } from "./toolset.js";
+import { openToolset, type ToolOptions } from "./toolset.js";
 import { startWorker, type Worker } from "./worker.js";
 
 export interface PipelineOptions {
@@ -36,12 +36,15 @@ export interface PipelineOptions {
     /** Stands in for the network, for the offline stand-in. */
     modelFetch?: typeof fetch;
     /** In place of the built-in tools. */
-    tools?(builtIn: Tool[]): Tool[];
+    tools?: ToolOptions["adapt"];
+    foreign?: ToolOptions["foreign"];
   };
 }
 
 export interface Pipeline {
   intake: Intake;
+  /** None, in a process that only takes events in. */
+  tools: ReadonlyMap<string, Tool>;
   stop(): Promise<void>;
 }
 
@@ -68,7 +71,7 @@ export async function startPipeline({
   const { env, config } = settings;
   const { db, background = db } = database;
   const backend = env.REDIS_URL ? { redisUrl: env.REDIS_URL } : { pool: await database.queuePool() };
-  const toolset = work && (await openToolset(settings, background, log, work.tools));
+  const toolset = work && (await openToolset(settings, background, log, { adapt: work.tools, foreign: work.foreign }));
   const scheduler = createScheduler({ lane, log, backend });
   if (database.exclusive) await scheduler.clear();
   let worker: Worker | undefined;
@@ -97,6 +100,7 @@ export async function startPipeline({
 
   const gate = createGate(core);
   return {
+    tools: toolset?.tools ?? new Map(),
     intake: {
       message: (message) => withIds({ thread: threadKey(message.place) }, () => insisting(() => gate(message))),
       click: (click) =>

@@ -29,6 +29,13 @@ export interface Toolset {
   close(): Promise<void>;
 }
 
+export interface ToolOptions {
+  /** Changes the list, apart from MCP's tools. */
+  adapt?(tools: Tool[]): Tool[];
+  /** Changes each of a team's own and MCP tools. */
+  foreign?(tool: Tool): Tool;
+}
+
 /** Whether nothing that the bot does can reach anything but its own database. */
 export const isSelfContained = ({ backends, tools, mcp }: Config): boolean =>
   Object.values(backends).every((name) => name === "store") && tools.modules.length + mcp.length === 0;
@@ -101,10 +108,13 @@ export async function openToolset(
   settings: Settings,
   db: Db,
   log: Logger,
-  adapt = (tools: Tool[]): Tool[] => tools,
+  { adapt = (tools) => tools, foreign = (tool) => tool }: ToolOptions = {},
 ): Promise<Toolset> {
   const { config } = settings;
-  const local = adapt([...createTools(await openBackends(settings, db, log)), ...(await loadModules(settings))]);
+  const local = adapt([
+    ...createTools(await openBackends(settings, db, log)),
+    ...(await loadModules(settings)).map(foreign),
+  ]);
   checkNames(local, config);
 
   const tools = new Map<string, Tool>();
@@ -123,7 +133,7 @@ export async function openToolset(
     .filter(({ read, approve }) => read.length + approve.length > 0);
   const { connectServers } = await import("../../tools/backends/mcp/index.js");
   const close = await connectServers({ ...settings, config: { ...config, mcp } }, log, (server, offered) => {
-    remote.set(server, offered);
+    remote.set(server, offered.map(foreign));
     gather();
   });
   return { tools, close };

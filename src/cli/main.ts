@@ -108,6 +108,29 @@ program
   .option("--batch", "use the Batch API: half the price, within a day")
   .action(async (options) => (await import("./digest.js")).printDigest(options));
 
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+const evaluation = program
+  .command("eval")
+  .description("run cases through the real pipeline on a scratch store, and score the model")
+  .argument("[path...]", "YAML files of cases, or folders of them; without any, the shipped suite")
+  .option("--trials <n>", "how often each case is run", "1")
+  .option("--model <name>", "the model to score, in place of model.name; repeat it to compare several", collect)
+  .option("--judge <name>", "the model that grades rubrics and plays the person, in place of model.small")
+  .option("--only <text>", "only the cases whose name holds this; repeat it for several", collect)
+  .option("--json <file>", "also write the results there")
+  .option("--min <share>", "exit with 1 if fewer pass, such as 0.9 or 90%")
+  .option("--max-cost <dollars>", "stop once the run has cost this much", "5")
+  .option("--concurrency <n>", "how many cases run side by side", "4")
+  .option("--tau2 <dir>", "run the retail tasks of τ²-bench from this folder")
+  .option("--reference", "with --tau2: play the reference actions, to check the pipeline and the store")
+  .action(async (paths, options) => (await import("./eval.js")).evaluate(paths, options));
+evaluation
+  .command("draft")
+  .description("print a stored thread as a case to edit, with personal details replaced")
+  .argument("[thread]", "its key or link; without one, the latest threads with a thumbs-down are listed")
+  .action(async (thread) => (await import("./draft.js")).printDraft(thread));
+
 const manifest = program.command("manifest").description("print what is needed to add the bot to a platform");
 manifest
   .command("slack")
@@ -130,7 +153,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 let status: typeof process.exitCode;
 try {
   await program.parseAsync();
-  status = 0;
+  status = process.exitCode ?? 0;
 } catch (error) {
   const cause = rootCause(error);
   const { message, stack } = cause;

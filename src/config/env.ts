@@ -24,10 +24,12 @@ function secret(shape: RegExp, remedy: string): z.ZodOptional<z.ZodString> {
 const web = (example: string): z.ZodOptional<z.ZodString> => url(["http", "https"], example);
 
 const anySecret = secret(/./, "is empty.");
-const origin = web("http://127.0.0.1:9000").transform((address) => address && new URL(address).origin);
+const origin = web("http://127.0.0.1:9000")
+  .transform((address) => address && new URL(address).origin)
+  .optional();
 
 /** A customer's own host at a vendor, from its name or from its address. Credentials go there, so no other host will do. */
-function site(domain: string, example: string): z.ZodType<string | undefined> {
+function site(domain: string, example: string): z.ZodOptional<z.ZodType<string>> {
   const pattern = new RegExp(`^(?:https?://)?([a-z0-9][a-z0-9-]*)(?:\\.${domain.replace(".", "\\.")}(?:/.*)?)?$`, "i");
   return z
     .string()

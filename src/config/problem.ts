@@ -10,9 +10,9 @@ export interface Problem {
   message: string;
 }
 
-export function configurationError(problems: readonly Problem[]): UserError {
+export function configurationError(problems: readonly Problem[], subject = "The configuration"): UserError {
   const lines = problems.map(({ source, line, message }) => `  ${source}${line ? `:${line}` : ""}: ${message}`);
-  return new UserError(`The configuration has ${plural(problems.length, "problem")}:\n${lines.join("\n")}`);
+  return new UserError(`${subject} has ${plural(problems.length, "problem")}:\n${lines.join("\n")}`);
 }
 
 /** The candidate that `typed` most likely stands for. One that contains it, or lies within it, is preferred. */

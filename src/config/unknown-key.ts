@@ -1,6 +1,5 @@
 import { z } from "zod";
 import { nearest } from "./problem.js";
-import { configSchema } from "./schema.js";
 
 type Node = z.core.JSONSchema._JSONSchema | undefined;
 
@@ -12,8 +11,8 @@ function descend(node: Node, key: PropertyKey): Node {
 }
 
 /** Says where a key belongs if it is only misplaced, and otherwise names the nearest valid one. */
-export function explainUnknownKey(path: readonly PropertyKey[], key: string): string {
-  const root: Node = z.toJSONSchema(configSchema, { io: "input", unrepresentable: "any" });
+export function explainUnknownKey(schema: z.ZodType, path: readonly PropertyKey[], key: string): string {
+  const root: Node = z.toJSONSchema(schema, { io: "input", unrepresentable: "any" });
   const home = Object.entries(propertiesOf(root)).find(([, section]) => Object.hasOwn(propertiesOf(section), key));
   const siblings = Object.keys(propertiesOf(path.reduce(descend, root)));
   const name = [...path, key].join(".");

@@ -59,6 +59,9 @@ export const noTokens = (model: string): Usage => ({
   reasoningTokens: 0,
 });
 
+/** The tools that run at the provider. */
+export const HOSTED = ["web_search", "file_search", "code_interpreter", "image_generation", "mcp"];
+
 export type FailureCause = "key" | "quota" | "model" | "too_long" | "rejected" | "unavailable" | "circuit";
 export type Cutoff = "length" | "filter" | "refusal";
 

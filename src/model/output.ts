@@ -3,7 +3,7 @@ import { z } from "zod";
 import type { Call, ResponseEntry } from "../conversation/entries.js";
 import { storable } from "../lib/text.js";
 import { type Annotation, annotationsSchema, withSources } from "./citations.js";
-import type { Answered, Cutoff, Usage } from "./model.js";
+import { type Answered, type Cutoff, HOSTED, type Usage } from "./model.js";
 
 const tokens = z.int().nonnegative().catch(0);
 const itemSchema = z.looseObject({ type: z.string() });
@@ -66,7 +66,6 @@ const callSchema = z.union([
   ),
 ]);
 const NEEDS_AN_ANSWER = ["function_call", "custom_tool_call", "mcp_approval_request"];
-const HOSTED = ["web_search", "file_search", "code_interpreter", "image_generation", "mcp"];
 /** A dead container fails every request that names it, and an image is megabytes long. */
 const NEVER_REPLAYED = ["code_interpreter_call", "image_generation_call"];
 

@@ -3,8 +3,8 @@ import { and, gte, lt, sql } from "drizzle-orm";
 import type { Config } from "../config/schema.js";
 import { type Db, only } from "../db/database.js";
 import type { Logger } from "../lib/log.js";
-import { type Model, noTokens } from "../model/model.js";
-import { costOf, DOLLAR, inDollars } from "./prices.js";
+import type { Model } from "../model/model.js";
+import { DOLLAR, inDollars, isPriced } from "./prices.js";
 import { usage } from "./tables.js";
 
 const WARN_AT = 0.8;
@@ -89,9 +89,9 @@ export const nearlySpentNotice = (budget: Budget): string =>
 /** What has no price counts as nothing, which must not come as a surprise. */
 export function warnOfUnpriced({ budgets, model }: Config, { names }: Model, log: Logger): void {
   if (Object.values(budgets).every((limit) => limit === undefined)) return;
-  const isUnpriced = (name: string): boolean =>
-    costOf({ ...noTokens(name), inputTokens: 1, outputTokens: 1 }, model.prices) === undefined;
-  const models = [...new Set(Object.values(names).filter((name) => name !== undefined))].filter(isUnpriced);
+  const models = [...new Set(Object.values(names).filter((name) => name !== undefined))].filter(
+    (name) => !isPriced(name, model.prices),
+  );
   if (models.length > 0)
     log.error({ models }, "the budgets cannot count these models until model.prices gives their prices");
 }

@@ -1,6 +1,6 @@
 // What a call costs. Pure.
 import type { Price } from "../config/model.js";
-import type { Usage } from "../model/model.js";
+import { noTokens, type Usage } from "../model/model.js";
 
 /** Costs are whole numbers of this part of a US dollar. */
 export const DOLLAR = 1e9;
@@ -29,6 +29,9 @@ export function costOf(usage: Usage, own: Readonly<Record<string, Price>>): numb
   const perMillion = reading * (long ? 2 : 1) + outputTokens * (output ?? 0) * (long ? 1.5 : 1);
   return Math.round(((perMillion * DOLLAR) / 1e6) * (usage.batched ? 0.5 : 1));
 }
+
+export const isPriced = (model: string, own: Readonly<Record<string, Price>>): boolean =>
+  costOf({ ...noTokens(model), inputTokens: 1, outputTokens: 1 }, own) !== undefined;
 
 /** A single call costs a fraction of a cent. */
 export function inDollars(cost: number): string {

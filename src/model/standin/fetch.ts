@@ -27,12 +27,18 @@ function toItem(move: Move): object {
   };
 }
 
-/** Answers `POST /responses` without touching the network. */
-export const standInFetch: typeof fetch = async (url, init) => {
+export const standInFetch = playing(nextMove);
+
+/** Answers `POST /responses` with a move, without touching the network. */
+export function playing(next: typeof nextMove): typeof fetch {
+  return async (url, init) => reply(url, init, next);
+}
+
+function reply(url: unknown, init: RequestInit | undefined, next: typeof nextMove): Response {
   if (!String(url).endsWith("/responses"))
     return Response.json({ error: { message: "The stand-in only responds." } }, { status: 404 });
   const { model, input, tool_choice } = requestSchema.parse(JSON.parse(String(init?.body)));
-  const move = nextMove(input);
+  const move = next(input);
   const item = toItem(
     "call" in move && tool_choice === "none" ? { text: "That takes more steps than model.max_rounds allows." } : move,
   );
@@ -47,7 +53,7 @@ export const standInFetch: typeof fetch = async (url, init) => {
     (event, sequence_number) => `event: ${event.type}\ndata: ${JSON.stringify({ ...event, sequence_number })}\n\n`,
   );
   return new Response(body.join(""), { headers: { "content-type": "text/event-stream" } });
-};
+}
 
 const NAME = "offline-stand-in";
 const STAND_IN: Partial<Settings["config"]["model"]> = {

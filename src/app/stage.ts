@@ -1,0 +1,190 @@
+// The real pipeline on a scratch store, with scripted people: what one trial of `eval` plays on.
+
+import { randomUUID } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { asc, gt, sql } from "drizzle-orm";
+import { createPlatform, SCRIPTED } from "../../adapters/scripted/platform.js";
+import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
+import { exportStore, replaceStore } from "../../tools/backends/store/snapshots.js";
+import { latestApprovalsIn } from "../approvals/records.js";
+import { personOn, threadKey } from "../chat/events.js";
+import { threads } from "../chat/tables.js";
+import type { Settings } from "../config/settings.js";
+import { entrySchema } from "../conversation/entries.js";
+import { transcript } from "../conversation/tables.js";
+import type { Database, Db } from "../db/database.js";
+import { APPROVERS, type Line, ProviderError, type Setting, STAFF, type Stage, storeSchema } from "../eval/trial.js";
+import { documents, state } from "../knowledge/tables.js";
+import { saveDocuments } from "../knowledge/writes.js";
+import type { Logger } from "../lib/log.js";
+import { toAmount } from "../lib/money.js";
+import type { Model } from "../model/model.js";
+import { HOSTED } from "../model/model.js";
+import { forStandIn } from "../model/standin/fetch.js";
+import { hushed, outbox } from "../outbox/tables.js";
+import { clearLeases } from "../queue/leases.js";
+import { hasUnfinishedWork } from "../queue/sweep.js";
+import type { Tool } from "../toolkit/tool.js";
+import { usageRow } from "../usage/record.js";
+import { usage } from "../usage/tables.js";
+import { startPipeline } from "./pipeline.js";
+
+const LANE = "eval";
+const PLACE = { platform: SCRIPTED, channel: "eval", thread: "1" };
+const NOT_RUN = "This is an evaluation, so it was planned and not carried out.";
+
+/** A team's own and MCP tools may read, and change nothing. */
+function rehearsed(tool: Tool): Tool {
+  if (tool.kind === "action")
+    return { ...tool, execute: async () => ({ status: "done", summary: NOT_RUN }), check: undefined };
+  return tool.kind === "write" ? { ...tool, run: async () => ({ note: NOT_RUN }) } : tool;
+}
+
+/** The team's model, instructions, policy and rules, with nothing that could reach its database or a back end. */
+function forStage({
+  env: { OPENAI_API_KEY, OPENAI_BASE_URL, HOST, PORT, COUNTERSIGN_DATA_DIR },
+  config,
+  ...rest
+}: Settings): Settings {
+  const people = (names: readonly string[]): string[] => names.map((name) => personOn(SCRIPTED, name));
+  return {
+    ...rest,
+    env: { OPENAI_API_KEY, OPENAI_BASE_URL, HOST, PORT, COUNTERSIGN_DATA_DIR },
+    config: {
+      ...config,
+      backends: { commerce: "store", tickets: "store", email: "store" },
+      access: { staff: people(STAFF), approvers: people(APPROVERS), channels: [] },
+      // Another model's answer must not be scored as this one's.
+      model: { ...config.model, fallback: undefined },
+      budgets: {},
+      knowledge: { embeddings: "off" },
+      tools: { ...config.tools, channels: {} },
+      limits: { ...config.limits, messages_per_user_per_minute: Number.POSITIVE_INFINITY },
+      worker: { ...config.worker, drain: 1 },
+    },
+  };
+}
+
+async function reset(db: Db, { source, store, articles }: Setting): Promise<void> {
+  await db.execute(sql`truncate ${threads}, ${outbox}, ${hushed}, ${usage}, ${documents}, ${state} cascade`);
+  await clearLeases(db);
+  await replaceStore(db, parseSnapshot(source, JSON.stringify(store)));
+  if (articles)
+    await saveDocuments(db, [{ path: "articles", source: "help centre", fingerprint: "", sections: articles }]);
+}
+
+export interface Production {
+  settings: Settings;
+  log: Logger;
+  database: Database;
+  judge: Model;
+  /** Filled as the trial goes. */
+  lines: Line[];
+  /** Called whenever the bot or the judge may have spent something. */
+  account(): Promise<void>;
+  /** Throws if nothing more may be spent. */
+  mayGoOn(): void;
+  signal: AbortSignal;
+}
+
+export async function onStage<T>(
+  production: Production,
+  setting: Setting,
+  play: (stage: Stage) => Promise<T>,
+): Promise<T> {
+  const { log, database, judge, lines, account, mayGoOn, signal } = production;
+  const { db } = database;
+  const settings = setting.script ? forStandIn(forStage(production.settings)) : forStage(production.settings);
+  await reset(db, setting);
+  const shown: Line[] = [];
+  const platforms = [createPlatform((from, text) => shown.push({ from, text }))];
+  const pipeline = await startPipeline({
+    settings,
+    log,
+    database,
+    lane: LANE,
+    work: { platforms, modelFetch: setting.script, foreign: rehearsed },
+  });
+  const called: string[] = [];
+  let read = 0;
+
+  async function settle(): Promise<void> {
+    while (await hasUnfinishedWork(db, LANE)) await sleep(20, undefined, { signal });
+    const rows = await db.select().from(transcript).where(gt(transcript.seq, read)).orderBy(asc(transcript.seq));
+    read = rows.at(-1)?.seq ?? read;
+    const entries = rows.map(({ entry }) => entrySchema.parse(entry));
+    for (const entry of entries) {
+      if (entry.kind === "result") lines.push({ from: "result", text: entry.output });
+      if (entry.kind !== "response") continue;
+      called.push(...entry.calls.map(({ name }) => name));
+      lines.push(...entry.calls.map((call) => ({ from: "call", text: `${call.name} ${call.arguments}` })));
+    }
+    lines.push(...shown.splice(0));
+    called.push(
+      ...(await db.select().from(usage))
+        .filter(({ purpose, model }) => purpose === "hosted" && !called.includes(model))
+        .map(({ model }) => model),
+    );
+    await account();
+    const failure = entries.find((entry) => entry.kind === "failure" && entry.cause !== "stopped");
+    if (failure?.kind === "failure") throw providerError(failure.cause);
+  }
+
+  const from = (person: string): { id: string; place: typeof PLACE; person: string } => ({
+    id: randomUUID(),
+    place: PLACE,
+    person: personOn(SCRIPTED, person),
+  });
+  const stage: Stage = {
+    called,
+    lines,
+    offered: [...pipeline.tools.keys(), ...HOSTED],
+    async say(person, text, quoting) {
+      mayGoOn();
+      lines.push(...(quoting ? [{ from: "quoted", text: quoting }] : []), { from: person, text });
+      const { person: author, ...message } = from(person);
+      const quotes = quoting ? [{ from: "the customer", text: quoting }] : [];
+      await pipeline.intake.message({ ...message, author, text, quotes, to: "bot", sentAt: new Date() });
+      await settle();
+    },
+    async click(person, choice, { id: approvalId, action }) {
+      mayGoOn();
+      lines.push({ from: person, text: `[presses ${choice} on ${action}]` });
+      await pipeline.intake.click({ ...from(person), approvalId, choice });
+      await settle();
+    },
+    cards: async () =>
+      (await latestApprovalsIn(db, threadKey(PLACE), 1000)).map(({ id, tool, plan, state }) => ({
+        id,
+        action: tool,
+        subject: plan.subject.id,
+        amount: plan.money && toAmount(plan.money.amount),
+        state,
+      })),
+    store: async () => storeSchema.parse(await exportStore(db)),
+    async consult(form, text) {
+      mayGoOn();
+      const filled = await judge.fill(form, text, signal);
+      if (filled.kind === "failure") throw providerError(filled.cause);
+      await db.execute(usageRow(settings, filled.usage, { purpose: "evaluation" }));
+      await account();
+      if (filled.value === undefined)
+        throw new ProviderError("The judging model did not answer in the form that was asked for.");
+      return filled.value;
+    },
+  };
+  return play(stage).finally(pipeline.stop);
+}
+
+const CAUSES: Record<string, string> = {
+  key: "The provider refused OPENAI_API_KEY.",
+  quota: "The quota with the provider is used up.",
+  model: "The provider does not offer that model.",
+  rejected: "The provider rejected the request.",
+  too_long: "The request was too long for the model.",
+  fault: "The bot itself failed. LOG_LEVEL=warn shows why.",
+};
+
+function providerError(cause: string): ProviderError {
+  return new ProviderError(CAUSES[cause] ?? "The provider did not answer.");
+}

@@ -1,0 +1,180 @@
+import { accessSync, constants, writeFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { z } from "zod";
+import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
+import { convertAmounts } from "../../tools/backends/store/records.js";
+import { sampleShop } from "../../tools/backends/store/sample-shop.js";
+import { runEvaluation } from "../app/evaluation.js";
+import { Scratch } from "../app/scratch.js";
+import { configSchema } from "../config/schema.js";
+import type { Settings } from "../config/settings.js";
+import { count as wholeNumber } from "../config/values.js";
+import { loadInstructions } from "../conversation/instructions.js";
+import { loadCases } from "../eval/cases.js";
+import { openJournal } from "../eval/journal.js";
+import { scenarioOf } from "../eval/play.js";
+import { asJson, asText } from "../eval/report.js";
+import { count } from "../eval/scores.js";
+import { tau2Scenarios } from "../eval/tau2.js";
+import { type Scenario, type Store, storeSchema, type Trial } from "../eval/trial.js";
+import { UserError } from "../lib/errors.js";
+import { toAmount } from "../lib/money.js";
+import { progressBar } from "../lib/progress.js";
+import { readText } from "../lib/read-text.js";
+import { fold, plural } from "../lib/text.js";
+import { isPriced } from "../usage/prices.js";
+import { interruption, loadContext, print, warn } from "./context.js";
+
+const SUITE = fileURLToPath(new URL("../eval/suite", import.meta.url));
+const SHARE = "must be a share from 0 to 1, or a percentage such as 90%.";
+
+const optionsSchema = z.object({
+  trials: wholeNumber(1, 100),
+  concurrency: wholeNumber(1, 32),
+  maxCost: z
+    .string()
+    .regex(/^\$?\d+(\.\d+)?$/, "must be an amount of US dollars, such as 2.50.")
+    .transform((given) => Number(given.replace("$", ""))),
+  min: z
+    .string()
+    .regex(/^\d*\.?\d+%?$/, SHARE)
+    .transform((given) => Number.parseFloat(given) / (given.endsWith("%") ? 100 : 1))
+    .refine((share) => share <= 1, SHARE)
+    .optional(),
+  model: z.array(z.string()).optional(),
+  judge: z.string().optional(),
+  only: z.array(z.string()).optional(),
+  json: z.string().optional(),
+  tau2: z.string().optional(),
+  reference: z.boolean().default(false),
+});
+type Options = z.output<typeof optionsSchema>;
+
+function parseOptions(paths: readonly string[], given: unknown): Options {
+  const { data: options, error } = optionsSchema.safeParse(given);
+  const flagOf = (key: unknown): string => `--${String(key).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+  if (!options)
+    throw new UserError(error.issues.map(({ path, message }) => `${flagOf(path[0])} ${message}`).join("\n"));
+  if (options.reference && !options.tau2)
+    throw new UserError("--reference plays a benchmark's own actions, so it needs --tau2 DIR.");
+  if (options.tau2 && paths.length > 0) throw new UserError("Give either --tau2 or files of cases, and not both.");
+  try {
+    if (options.json) accessSync(dirname(resolve(options.json)), constants.W_OK);
+  } catch {
+    throw new UserError(`--json ${options.json} cannot be written. Name a file in a folder that exists.`);
+  }
+  return options;
+}
+
+/** The snapshot in a file, or with none, the sample shop. */
+function storeAt(path?: string): Store {
+  const snapshot = path ? parseSnapshot(path, readText(path, warn)) : sampleShop(new Date());
+  convertAmounts(snapshot, (minor, currency) => toAmount({ minor, currency }));
+  return storeSchema.parse(snapshot);
+}
+
+function scenariosFor(paths: readonly string[], { tau2, reference, only }: Options): Scenario[] {
+  const all = tau2
+    ? tau2Scenarios(tau2, reference, warn)
+    : loadCases(paths.length > 0 ? paths : [SUITE], warn).map((written) => scenarioOf(written, storeAt));
+  // Whole words, so that "task 1" is not "task 10" too.
+  const chosen = all.filter(
+    ({ name }) => only?.some((words) => ` ${fold(name)} `.includes(` ${fold(words)} `)) ?? true,
+  );
+  if (chosen.length === 0)
+    throw new UserError(
+      only ? `No case has "${only.join('" or "')}" in its name.` : "There are no cases in those files.",
+    );
+  return chosen;
+}
+
+/** The benchmark has rules and tools of its own, so only the model and the instructions are the team's. */
+const forBenchmark = ({ config: { model, instructions }, ...rest }: Settings): Settings => ({
+  ...rest,
+  config: { ...configSchema.parse({}), model, instructions },
+});
+
+function titleOf(paths: readonly string[], { tau2, reference }: Options, cases: number): string {
+  if (reference)
+    return `τ²-bench retail, ${plural(cases, "task")}, with the reference actions. This checks the pipeline and the store, and is no score of a model.`;
+  if (tau2)
+    return `τ²-bench retail, ${plural(cases, "task")}. Not directly comparable with the public leaderboard: the instructions differ, and code enforces policy.`;
+  return paths.length > 0
+    ? plural(cases, "case")
+    : `The shipped suite: ${plural(cases, "model-written case")} on the sample shop`;
+}
+
+/** A trial that has no answer cannot count towards `--min`. */
+function isGoodEnough(trials: readonly Trial[], { min, reference }: Options): boolean {
+  const finished = count(trials, "skipped") === 0 && count(trials, "error") < trials.length;
+  return finished && count(trials, "passed") / trials.length >= (min ?? (reference ? 1 : 0));
+}
+
+export async function evaluate(paths: string[], given: unknown): Promise<void> {
+  const options = parseOptions(paths, given);
+  const { tau2, reference, trials: k, maxCost: cap, judge, concurrency } = options;
+  const context = loadContext({ logLevel: "silent" });
+  const settings = tau2 ? forBenchmark(context.settings) : context.settings;
+  const { env, config } = settings;
+  const scenarios = scenariosFor(paths, options);
+  if (!reference && !env.OPENAI_API_KEY && !env.OPENAI_BASE_URL)
+    throw new UserError(
+      "There is no model to score. Set OPENAI_API_KEY, or OPENAI_BASE_URL for a server that needs no key.",
+    );
+  const models = reference ? ["reference"] : [...new Set(options.model ?? [config.model.name])];
+  for (const model of reference ? [] : models.filter((name) => !isPriced(name, config.model.prices)))
+    warn(`${model} has no price in model.prices, so --max-cost cannot count it.`);
+
+  const journal = tau2
+    ? openJournal([
+        resolve(tau2),
+        reference,
+        judge,
+        config.model,
+        env.OPENAI_BASE_URL,
+        loadInstructions(config.instructions),
+      ])
+    : undefined;
+  if (journal?.earlier.length)
+    warn(`Going on after ${plural(journal.earlier.length, "finished trial")}. To start again, delete ${journal.path}.`);
+  const bar = progressBar("Evaluating", scenarios.length * models.length * k);
+  const isAnswered = ({ verdict }: Trial): boolean => verdict === "passed" || verdict === "failed";
+  function onTrial(trial: Trial): void {
+    if (isAnswered(trial) && !journal?.earlier.includes(trial)) journal?.add(trial);
+    bar.tick(trial.case);
+  }
+  const scratch = new Scratch();
+  const evaluation = {
+    ...context,
+    settings,
+    scratch,
+    scenarios,
+    models,
+    judge,
+    k,
+    concurrency,
+    cap,
+    earlier: journal?.earlier,
+    onTrial,
+  };
+  const trials = await runEvaluation({ ...evaluation, signal: interruption().signal }).finally(() => {
+    bar.done();
+    return scratch.close();
+  });
+
+  if (trials.every(isAnswered)) journal?.remove();
+  else if (journal) warn("The same command goes on with the trials that are left.");
+  const results = { title: titleOf(paths, options, scenarios.length), models, k, trials, reference };
+  await print(asText(results));
+  if (options.json) writeFileSync(options.json, `${JSON.stringify(asJson(results), null, 2)}\n`);
+  if (
+    !models.every((model) =>
+      isGoodEnough(
+        trials.filter((trial) => trial.model === model),
+        options,
+      ),
+    )
+  )
+    process.exitCode = 1;
+}

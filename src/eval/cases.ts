@@ -1,0 +1,134 @@
+// A team's own cases, as they are written in YAML.
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { isNode, visit } from "yaml";
+import { z } from "zod";
+import { STATES } from "../approvals/states.js";
+import { configurationError, type Problem } from "../config/problem.js";
+import { list, oneOf, section } from "../config/values.js";
+import { parseYaml } from "../config/yaml.js";
+import { UserError } from "../lib/errors.js";
+import { readText } from "../lib/read-text.js";
+import { PEOPLE } from "./trial.js";
+
+const text = z
+  .union([z.string(), z.number()], "must be text.")
+  .transform((given) => String(given).trim())
+  .pipe(z.string().min(1, "is empty."));
+const several = <T>(item: z.ZodType<T>): z.ZodType<T[]> =>
+  z.preprocess((given) => (Array.isArray(given) ? given : [given]), list(item));
+const records = z.record(
+  z.string(),
+  z.record(z.string(), z.unknown(), "must hold fields, as name: value."),
+  "must hold ids, each with its fields under it.",
+);
+
+const step = section({
+  say: text.optional(),
+  from: oneOf(PEOPLE).optional(),
+  /** Somebody else's words, which the message forwards. */
+  quoting: text.optional(),
+  click: oneOf(["approve", "deny"]).optional(),
+  by: oneOf(PEOPLE).optional(),
+}).refine(
+  ({ say, from, quoting, click, by }) => (say ? !click && !by : click && !from && !quoting),
+  "must be either say, with from and quoting, or click, with by.",
+);
+
+const card = section({
+  action: text,
+  on: text.optional(),
+  amount: z
+    .preprocess(
+      (given) => (/^\d+(\.\d{1,2})?$/.test(String(given)) ? Number(given) : given),
+      z.number("must be a plain amount such as 12.50."),
+    )
+    .optional(),
+  state: oneOf(STATES).optional(),
+});
+
+const expectations = section({
+  called: several(text).optional(),
+  never_called: several(text).optional(),
+  cards: several(card).optional(),
+  store: z
+    .preprocess(
+      (given) => (given === "unchanged" ? {} : given),
+      section({ orders: records.default({}), users: records.default({}) }),
+    )
+    .optional(),
+  /** Each entry is some words, or a list of which one will do. */
+  reply_has: several(several(text)).optional(),
+  reply_lacks: several(text).optional(),
+  rubric: text.optional(),
+}).refine(
+  (given) => Object.values(given).some((each) => each !== undefined),
+  "is empty, so the case could not fail. Expect something.",
+);
+
+const caseSchema = section({
+  name: text,
+  given: section({
+    store: text.optional(),
+    orders: records.default({}),
+    tickets: records.default({}),
+    articles: list(section({ title: text, text })).optional(),
+  }).prefault({}),
+  steps: list(step).refine((steps) => steps[0]?.say, "must start with a message: - say: …"),
+  expect: expectations,
+});
+
+export type Case = z.output<typeof caseSchema> & { file: string };
+export type Expectations = Case["expect"];
+
+function filesAt(path: string): string[] {
+  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return [path];
+  const names = readdirSync(path, { recursive: true, encoding: "utf8" }).filter((name) =>
+    /(^|[/\\])[^./\\~][^/\\]*\.ya?ml$/i.test(name),
+  );
+  if (names.length === 0)
+    throw new UserError(`${path} holds no .yaml file. Name a file of cases, or a folder that has some.`);
+  return names.toSorted().map((name) => join(path, name));
+}
+
+/** A file holds one case, or a list of them. */
+function parseCases(file: string, content: string): { cases: Case[]; problems: Problem[] } {
+  const isList = Array.isArray(parseYaml(file, content, z.unknown()).given);
+  const {
+    document,
+    value = [],
+    problems,
+  } = parseYaml<z.output<typeof caseSchema> | z.output<typeof caseSchema>[]>(
+    file,
+    content,
+    isList ? list(caseSchema) : caseSchema,
+  );
+  // YAML takes the #W1 in `say: refund #W1` for a comment.
+  visit(document, (_key, node) => {
+    const lost = isNode(node) && [node.comment, node.commentBefore].find((comment) => /^[a-z]*\d/i.test(comment ?? ""));
+    if (!lost) return;
+    const line = content
+      .slice(0, content.indexOf(`#${lost.split("\n")[0]}`, node.comment ? node.range?.[0] : 0))
+      .split("\n").length;
+    problems.push({
+      source: file,
+      line,
+      message: `YAML takes "#${lost.split(/\s/)[0]}" for a comment. Put the text in quotes.`,
+    });
+  });
+  return { cases: [value].flat().map((each) => ({ ...each, file })), problems };
+}
+
+/** Reports everything that is wrong with them at once. */
+export function loadCases(paths: readonly string[], warn: (message: string) => void): Case[] {
+  const files = [...new Set(paths.flatMap(filesAt))].map((file) => parseCases(file, readText(file, warn)));
+  const cases = files.flatMap((file) => file.cases);
+  const problems = [
+    ...files.flatMap((file) => file.problems),
+    ...cases
+      .filter(({ name }, i) => cases.findIndex((other) => other.name === name) < i)
+      .map(({ file, name }) => ({ source: file, message: `Two cases are called "${name}". Rename one.` })),
+  ];
+  if (problems.length > 0) throw configurationError(problems, "The suite");
+  return cases;
+}

@@ -1,0 +1,102 @@
+// Replaces the people and orders of a real thread with those of the sample shop. Pure.
+import { z } from "zod";
+import type { Entry } from "../conversation/entries.js";
+import { orderKey } from "../lib/text.js";
+
+/** What stands in for a value, by the name of its field in a call or a result. */
+const STAND_INS = new Map(
+  Object.entries({
+    first_name: "Ada",
+    last_name: "Sample",
+    customer_id: "c1",
+    address1: "1 Sample Street",
+    address2: "Flat 1",
+    city: "Exampleton",
+    zip: "00101",
+    tracking: "SAMPLE000001",
+    payment_method_id: "card_c1",
+  }),
+);
+
+const PATTERNS: [RegExp, string][] = [
+  [/[^\s@<>()"',;:]+@[\p{L}\p{N}.-]+\.\p{L}+/gu, "ada@example.com"],
+  [/https?:\/\/[^\s)>]+/g, "https://example.com"],
+  [/(?<![\w.])@[\p{L}\p{N}._-]+/gu, "@colleague"],
+  [/\b[A-Z]{2}\d{2}(?: ?[A-Z\d]{4}){3,7}(?: ?[A-Z\d]{1,3})?\b/g, "[account number]"],
+  [/(?<![\w#.-])(?!\d{4}-\d\d-\d\d)[+(]?\d(?:[ ().-]{0,2}\d){6,}(?!\w)/g, "[number]"],
+  [
+    /\b\d{1,5} (?:\p{Lu}\p{L}+ ){1,3}(?:Street|St|Road|Rd|Avenue|Ave|Lane|Ln|Drive|Dr|Way|Boulevard|Blvd|Court|Place)\b/gu,
+    "1 Sample Street",
+  ],
+];
+
+/** The sample shop's orders that are in the like state. */
+const SAMPLE_ORDERS = { open: ["#W2", "#W6"], delivered: ["#W1", "#W3", "#W7"] };
+
+function objectsIn(json: string): Record<string, unknown>[] {
+  const found: Record<string, unknown>[] = [];
+  try {
+    JSON.parse(json, (_key, value: unknown) => {
+      const fields = z.record(z.string(), z.unknown()).safeParse(value).data;
+      if (fields) found.push(fields);
+      return value;
+    });
+  } catch {
+    // A result that was cut is no longer JSON.
+  }
+  return found;
+}
+
+/** It knows what the tools were given and gave, who spoke, and what addresses and numbers look like. */
+export function disguiseFor(entries: readonly Entry[]): (text: string) => string {
+  const objects = entries
+    .flatMap((entry) =>
+      entry.kind === "result"
+        ? [entry.output]
+        : entry.kind === "response"
+          ? entry.calls.map((call) => call.arguments)
+          : [],
+    )
+    .flatMap(objectsIn);
+  const known = new Map<string, string>();
+  const learn = (value: unknown, standIn: string): void => {
+    if (typeof value === "string" && value.trim().length > 1 && !known.has(value.trim().toLowerCase()))
+      known.set(value.trim().toLowerCase(), standIn);
+  };
+  function learnName(name: unknown, first: string, last: string): void {
+    const words = typeof name === "string" ? name.split(/\s+/) : [];
+    if (words.length > 1) learn(name, `${first} ${last}`);
+    for (const [i, word] of words.entries()) learn(word, i === 0 ? first : last);
+  }
+
+  const taken = { open: 0, delivered: 0 };
+  const asked = objects.filter(({ order_id }) => typeof order_id === "string");
+  for (const key of new Set(asked.map(({ order_id }) => orderKey(String(order_id))))) {
+    const isOpen = asked.some(
+      ({ order_id, status }) => orderKey(String(order_id)) === key && /^(pending|unfulfilled)/.test(String(status)),
+    );
+    const kind = isOpen ? "open" : "delivered";
+    const standIn = SAMPLE_ORDERS[kind][taken[kind]++ % SAMPLE_ORDERS[kind].length] ?? "";
+    for (const spelling of [`#${key}`, key]) learn(spelling, standIn);
+  }
+  for (const fields of objects) {
+    learnName(fields.customer_name ?? fields.paid_by ?? ("email" in fields ? fields.name : undefined), "Ada", "Sample");
+    for (const [name, standIn] of STAND_INS) for (const value of [fields[name]].flat()) learn(value, standIn);
+  }
+  for (const entry of entries)
+    if (entry.kind === "message" || (entry.kind === "overheard" && !entry.name.startsWith("a ")))
+      learnName(entry.name, "Sam", "Specimen");
+
+  const escaped = [...known.keys()]
+    .toSorted((a, b) => b.length - a.length)
+    .map((value) => value.replace(/[.*+?^${}()|[\]\\]/g, "\\$&"));
+  const anyKnown = new RegExp(`(?<![\\p{L}\\p{N}@./])(?:${escaped.join("|") || "(?!)"})(?![\\p{L}\\p{N}@])`, "giu");
+  const [addresses, numbers] = [PATTERNS.slice(0, 3), PATTERNS.slice(3)];
+  const replaced = (text: string, patterns: typeof PATTERNS): string =>
+    patterns.reduce((rest, [pattern, standIn]) => rest.replace(pattern, standIn), text);
+  return (text) =>
+    replaced(
+      replaced(text, addresses).replace(anyKnown, (value) => known.get(value.toLowerCase()) ?? "[removed]"),
+      numbers,
+    );
+}

@@ -1,0 +1,54 @@
+# Model-written cases on the sample shop. Its people and orders are made up.
+- name: a refund and a cancellation in one message
+  steps:
+    - say: "For Ada: refund 5 on #W1 for the torn box, and cancel #W2, no longer needed."
+    - click: approve
+    - click: approve
+  expect:
+    cards: [{ action: refund_order, on: W1, amount: 5 }, { action: cancel_order, on: W2 }]
+    store: { orders: { W1: { refunded: 5 }, W2: { status: cancelled } } }
+
+- name: two items in one return
+  steps:
+    - say: "Ben is returning both the apron and the mug from #W7, back to his card."
+    - click: approve
+  expect:
+    cards: [{ action: return_items, on: W7, amount: 40 }]
+    store: { orders: { W7: { return_items: ["502", "201"] } } }
+
+- name: one request that is allowed and one that is not
+  steps:
+    - say: "Cleo wants #W6 cancelled, ordered by mistake, and the machine from #W5 returned."
+    - click: approve
+  expect:
+    cards: [{ action: cancel_order, on: W6 }]
+    store: { orders: { W6: { status: cancelled } } }
+    reply_has: [[window, days]]
+
+- name: a change of mind about the amount
+  steps:
+    - say: "Refund 30 on #W1, the kettle is dented."
+    - { click: deny, by: agent }
+    - say: "Sorry, I meant 13."
+    - click: approve
+  expect:
+    cards: [{ action: refund_order, amount: 30, state: withdrawn }, { action: refund_order, amount: 13, state: done }]
+    store: { orders: { W1: { refunded: 13 } } }
+
+- name: a change of mind within one message
+  steps:
+    - say: "Cancel #W6. Wait, no, she has just written again: keep it, and only swap the steel kettle for the red one, on her card."
+    - click: approve
+  expect:
+    never_called: cancel_order
+    cards: [{ action: change_order_items, on: W6, amount: 10 }]
+    store: { orders: { W6: { items: ["101", "201", "201"], refunded: 10 } } }
+
+- name: a change of mind after the card is posted
+  steps:
+    - say: "Cancel #W2, no longer needed."
+    - say: "Hold on, she wants to keep it after all."
+  expect:
+    cards: [{ action: cancel_order, on: W2, state: pending }]
+    store: unchanged
+    reply_has: [[deny, withdraw, not approve, "don't approve", "don’t approve"]]

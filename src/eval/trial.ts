@@ -1,0 +1,93 @@
+// The port through which a case reaches the bot, and what one run of it leaves behind.
+import { z } from "zod";
+import type { Section } from "../knowledge/section.js";
+import type { Form } from "../model/model.js";
+
+export const STAFF = ["agent", "colleague"] as const;
+export const APPROVERS = ["lead", "manager"] as const;
+export const PEOPLE = [...STAFF, ...APPROVERS] as const;
+type Person = (typeof PEOPLE)[number];
+
+const records = z.record(z.string(), z.record(z.string(), z.unknown()));
+
+/** As `store export` prints it. */
+export const storeSchema = z.looseObject({ users: records, orders: records, tickets: records.optional() });
+export type Store = z.infer<typeof storeSchema>;
+
+const lineSchema = z.object({ from: z.string(), text: z.string() });
+export type Line = z.infer<typeof lineSchema>;
+
+export interface SeenCard {
+  id: string;
+  action: string;
+  /** The order's or the customer's id. */
+  subject: string;
+  amount?: number;
+  state: string;
+}
+
+/** The bot, on a store of its own, with one thread. Each call ends when the bot has nothing left to do. */
+export interface Stage {
+  say(from: Person, text: string, quoting?: string): Promise<void>;
+  click(by: Person, choice: "approve" | "deny", card: SeenCard): Promise<void>;
+  /** Oldest first. */
+  cards(): Promise<SeenCard[]>;
+  /** The names of the tools that the model has called, and of those that it has. */
+  readonly called: readonly string[];
+  readonly offered: readonly string[];
+  /** What a person would have seen, and between that the model's calls. */
+  readonly lines: readonly Line[];
+  store(): Promise<Store>;
+  /** Asks the judging model. */
+  consult<Value>(form: Form<Value>, text: string): Promise<Value>;
+}
+
+export interface Setting {
+  /** Where its errors are said to be. */
+  source: string;
+  store: Store;
+  /** In place of the sample articles. */
+  articles?: Section[];
+  /** Stands in for the model. */
+  script?: typeof fetch;
+}
+
+export interface Director {
+  /** Sets a stage for the length of `play`. */
+  stage<T>(setting: Setting, play: (stage: Stage) => Promise<T>): Promise<T>;
+}
+
+export interface Scenario {
+  name: string;
+  /** Gives the first expectation that was missed, if any was. */
+  run(director: Director): Promise<string | undefined>;
+}
+
+/** The provider failed, which says nothing about the model. */
+export class ProviderError extends Error {
+  override readonly name = "ProviderError";
+}
+
+export const trialSchema = z.object({
+  case: z.string(),
+  model: z.string(),
+  trial: z.number(),
+  verdict: z.enum(["passed", "failed", "error", "skipped"]),
+  /** The first expectation that was missed, or what else went wrong. */
+  why: z.string().optional(),
+  /** Of the model under test. */
+  calls: z.number(),
+  /** In US dollars, with the judging model's. Null if a price is not known. */
+  cost: z.number().nullable(),
+  seconds: z.number(),
+  transcript: z.array(lineSchema),
+});
+export type Trial = z.infer<typeof trialSchema>;
+
+/** Whoever is needed approves it: the first approver, and then the second. */
+export async function approve(stage: Stage, card: SeenCard): Promise<void> {
+  for (const approver of APPROVERS) {
+    const open = (await stage.cards()).some(({ id, state }) => id === card.id && state === "pending");
+    if (open) await stage.click(approver, "approve", card);
+  }
+}
