@@ -181,6 +181,7 @@ const CAUSES: Record<string, string> = {
   quota: "The quota with the provider is used up.",
   model: "The provider does not offer that model.",
   rejected: "The provider rejected the request.",
+  flagged: "The provider's content filter stopped the request.",
   too_long: "The request was too long for the model.",
   fault: "The bot itself failed. LOG_LEVEL=warn shows why.",
 };

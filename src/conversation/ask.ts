@@ -16,6 +16,8 @@ const OUTAGES_TO_BREAK = 2;
 const isOutage = (reply: Reply): boolean =>
   reply.kind === "failure" && ["unavailable", "circuit"].includes(reply.cause);
 
+const isTooLong = (reply: Reply): boolean => reply.kind === "failure" && reply.cause === "too_long";
+
 function requestFor(conversation: Conversation, rounds: number): Omit<ModelRequest, "model"> {
   const { services, signal, live, thread, recent } = conversation;
   return {
@@ -40,7 +42,7 @@ function requestFor(conversation: Conversation, rounds: number): Omit<ModelReque
   };
 }
 
-async function replyFrom(conversation: Conversation, rounds: number): Promise<Reply> {
+async function replyFrom(conversation: Conversation, rounds: number, withoutNewFiles = false): Promise<Reply> {
   const { model, breakers } = conversation.services;
   await restateActions(conversation);
   const request = requestFor(conversation, rounds);
@@ -50,7 +52,7 @@ async function replyFrom(conversation: Conversation, rounds: number): Promise<Re
     const asked = await breakers.guard(
       `the model ${name}`,
       OUTAGES_TO_BREAK,
-      () => model.respond({ ...request, model: name }),
+      () => model.respond({ ...request, model: name, withoutNewFiles }),
       isOutage,
     );
     reply = asked?.value ?? reply;
@@ -74,8 +76,9 @@ export async function ask(conversation: Conversation, rounds: number): Promise<v
   const limit = services.model.summariseAt();
   if (!running && lengthOf(recent) > limit) await summarise(conversation, limit / 4);
   let reply = await replyFrom(conversation, rounds);
-  if (reply.kind === "failure" && reply.cause === "too_long" && (await summarise(conversation, 0)))
-    reply = await replyFrom(conversation, rounds);
+  if (isTooLong(reply) && (await summarise(conversation, 0))) reply = await replyFrom(conversation, rounds);
+  if (isTooLong(reply) && turn.some((entry) => entry.kind === "attachment" && entry.fileId))
+    reply = await replyFrom(conversation, rounds, true);
   return reply.kind === "failure"
     ? recordFailure(conversation, reply.cause)
     : recordResponse(conversation, reply, budgets);

@@ -1,12 +1,14 @@
 // What is attached to a message, made into something that a model can take.
+
 import type { SQL } from "drizzle-orm";
 import { fileTypeFromBuffer } from "file-type";
 import type { Attachment } from "../chat/events.js";
 import { textOf } from "../documents/text-of.js";
-import { type FileContent, MEGABYTE, safeName } from "../files/content.js";
+import { type FileContent, MEGABYTE, MOST_FILE_BYTES, safeName } from "../files/content.js";
 import { tooLarge } from "../files/download.js";
 import { keepFile } from "../files/records.js";
 import { UserError } from "../lib/errors.js";
+import { sum } from "../lib/money.js";
 import { cut, storable } from "../lib/text.js";
 import { budgetSpent } from "../usage/budgets.js";
 import { usageRow } from "../usage/record.js";
@@ -47,6 +49,8 @@ interface Reader {
   conversation: Conversation;
   person: string;
   writes: SQL[];
+  /** How many more bytes of files the model can be shown. */
+  room: number;
 }
 
 async function listenTo({ conversation, person, writes }: Reader, audio: FileContent): Promise<string> {
@@ -81,6 +85,10 @@ async function read(reader: Reader, attachment: Attachment): Promise<Pick<Attach
   const marked = bytes[0] === 0xff && bytes[1] === 0xfe;
   const { ext = "", mime } = (marked ? undefined : await fileTypeFromBuffer(bytes).catch(() => undefined)) ?? {};
   if (IMAGES.includes(ext) || (DOCUMENTS.includes(ext) && services.model.readsDocuments())) {
+    if (bytes.length > reader.room)
+      throw new UserError(
+        `I take ${MOST_FILE_BYTES / MEGABYTE} MB of files at a time. Send it in a message of its own.`,
+      );
     const [fileId, write] = keepFile(thread.key, { name, bytes }, mime);
     reader.writes.push(write);
     return { fileId, size: bytes.length };
@@ -114,7 +122,8 @@ export async function readAttachments(
     try {
       if (index >= most)
         throw new UserError(`I read at most ${most} files at a time (limits.attachments_per_message).`);
-      const content = await read({ conversation, person, writes: reading.writes }, attachment);
+      const room = MOST_FILE_BYTES - sum(reading.entries.map(({ size = 0 }) => size));
+      const content = await read({ conversation, person, writes: reading.writes, room }, attachment);
       if (attachment.voice && content.text) reading.spoken.push(content.text);
       else reading.entries.push({ ...entry, ...content });
     } catch (err) {

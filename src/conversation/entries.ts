@@ -107,6 +107,17 @@ export const endsATurn = (entry: Entry | undefined): boolean =>
 
 export const thisTurn = (entries: readonly Entry[]): Entry[] => entries.slice(entries.findLastIndex(endsATurn) + 1);
 
+/** Leaves out the words that the provider's filter has stopped, which would stop every later request too. */
+export function withoutFlagged(entries: readonly Entry[]): Entry[] {
+  let flagged = false;
+  const isKept = (entry: Entry): boolean => {
+    if (entry.kind === "response") flagged = false;
+    if (entry.kind === "failure") flagged ||= entry.cause === "flagged";
+    return !flagged || !["message", "overheard", "attachment", "result"].includes(entry.kind);
+  };
+  return entries.toReversed().filter(isKept).toReversed();
+}
+
 /** The id of the response that the turn is waiting for, if that is running in the background. */
 export function backgroundIn(entries: readonly Entry[]): string | undefined {
   const last = thisTurn(entries).findLast(({ kind }) => kind === "started" || kind === "response");

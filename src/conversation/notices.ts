@@ -9,6 +9,8 @@ export const FAILURE_NOTICES: Record<FailureCause | "fault", string> = {
     "I can't answer: the provider does not offer the configured model. An administrator needs to check model.name and OPENAI_BASE_URL.",
   too_long:
     "I can't answer: that is more than the model can take at once, even with the earlier messages summarised. Please ask for less, or start a new thread. Open cards here still work.",
+  flagged:
+    "I can't answer: the model provider's content filter stopped that message, or something that I looked up for it. I will leave it out from now on. Try putting it another way.",
   rejected:
     "I can't answer: the model provider rejected this conversation. Please try in a new thread, and tell an administrator if that fails too.",
   unavailable:

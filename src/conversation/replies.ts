@@ -70,7 +70,7 @@ function asStored({ recent, services }: Conversation, { response, usage, hosted 
     ...response,
     tokens: response.compacted ? own : Math.max(usage.inputTokens + usage.outputTokens, lengthOf(recent) + own),
     cost: sum(costs),
-    customerData: holdsCustomerData(recent) || hosted.includes("mcp") || undefined,
+    customerData: holdsCustomerData(recent) || hosted.includes("mcp") || hosted.includes("file_search") || undefined,
   };
 }
 
@@ -107,13 +107,14 @@ export async function recordResponse(
   budgets: readonly Budget[],
 ): Promise<void> {
   const { live, thread, platform, services, recent } = conversation;
-  const { cutoff, made, unread, hosted } = reply;
+  const { cutoff, made, unread, unreached, hosted } = reply;
   const response = asStored(conversation, reply);
   const parts = platform.split(response.text);
   const last = response.calls.length === 0;
   const silent = last && parts.length + made.length === 0 && answerOwed(recent) && !hasSpoken(recent);
   const notices = [
     ...unread.map((name) => `I could not read ${name}. The model provider would not take it.`),
+    ...(last ? unreached : []).map((name) => `The model provider could not reach ${name}, so I answered without it.`),
     ...(cutoff ? [CUTOFF_NOTICES[cutoff]] : silent ? [EMPTY_NOTICE] : []),
   ];
   const warnings = budgets

@@ -7,7 +7,7 @@ import { cut, shorten } from "../lib/text.js";
 import type { Form, Usage } from "../model/model.js";
 import { usageRow } from "../usage/record.js";
 import type { Conversation } from "./conversation.js";
-import type { Entry } from "./entries.js";
+import { type Entry, withoutFlagged } from "./entries.js";
 import { cutIn, tokensIn, wordsOf } from "./length.js";
 
 /** Open ones come first, so none of those is left out. */
@@ -31,14 +31,18 @@ const SUMMARY: Form<z.infer<typeof summarySchema>> = {
     "report none as if staff had given it. Answer in JSON, with summary, ids and unfinished.",
 };
 
+/** It gives no text if the provider cannot be used just now, unless it `must`. */
 async function summaryOf(
   { services, signal }: Conversation,
   dropped: readonly Entry[],
-  limit: number,
-): Promise<[string, Usage[]]> {
+  must: boolean,
+): Promise<[string | undefined, Usage[]]> {
+  const limit = services.model.summariseAt();
   const [first, ...rest] = dropped;
   const earlier = first?.kind === "summary" ? first.text : "";
-  const words = (earlier ? rest : dropped).map((entry) => shorten(wordsOf(entry), 4000)).filter(Boolean);
+  const words = withoutFlagged(earlier ? rest : dropped)
+    .map((entry) => shorten(wordsOf(entry), 4000))
+    .filter(Boolean);
   const used: Usage[] = [];
   let text = earlier;
   for (const piece of piecesOf(words.join("\n"), limit * 3).slice(-MOST_PIECES)) {
@@ -48,6 +52,7 @@ async function summaryOf(
       signal,
     );
     if (filled.kind === "filled") used.push(filled.usage);
+    else if (!must && ["unavailable", "quota", "key"].includes(filled.cause)) return [undefined, used];
     if (filled.kind === "failure" || !filled.value) {
       services.log.warn("a thread could not be summarised, so its oldest turns are only dropped");
       return [text.endsWith(GAP) ? text : `${text}\n${GAP}`.trim(), used];
@@ -59,7 +64,10 @@ async function summaryOf(
   return [text, used];
 }
 
-/** Puts a summary in place of the oldest turns, and leaves `keep` tokens of the latest. Gives false if there are none to drop. */
+/**
+ * Puts a summary in place of the oldest turns, and leaves `keep` tokens of the latest. With 0, the thread cannot go on as it
+ * is, so they go even if no summary can be had. Gives false if it is no shorter.
+ */
 export async function summarise(conversation: Conversation, keep: number): Promise<boolean> {
   const { services, thread, live, asker } = conversation;
   const stored = await conversation.storedHistory();
@@ -69,16 +77,17 @@ export async function summarise(conversation: Conversation, keep: number): Promi
   if (index === 0 || from === undefined) return false;
   const task = { id: `summary-${from}`, title: "Summarising the thread so far" };
   live.showTask({ ...task, status: "running" });
-  const [text, used] = await summaryOf(conversation, history.slice(0, index), services.model.summariseAt());
-  const summary: Entry = { kind: "summary", text, from };
+  const [text, used] = await summaryOf(conversation, history.slice(0, index), keep === 0);
   await conversation.checkpointAtOnce((writes, append) => {
-    append({ ...summary, tokens: tokensIn([summary, ...history.slice(index)]) });
-    writes.changeThread(thread.key, { floor: from });
     for (const usage of used)
       writes.write(usageRow(services, usage, { purpose: "summary", threadKey: thread.key, person: asker }));
+    if (text === undefined) return;
+    const summary: Entry = { kind: "summary", text, from };
+    append({ ...summary, tokens: tokensIn([summary, ...history.slice(index)]) });
+    writes.changeThread(thread.key, { floor: from });
   });
-  live.showTask({ ...task, status: "done" });
-  return true;
+  live.showTask({ ...task, status: text === undefined ? "failed" : "done" });
+  return text !== undefined;
 }
 
 /** No summary is trusted with what has been refunded or still waits, so after one the database says it again. */

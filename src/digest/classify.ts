@@ -1,9 +1,11 @@
 // Has the model label the threads that lack labels. Each answer is kept as it comes, so a run that is cut off goes on.
+
 import { setTimeout as sleep } from "node:timers/promises";
-import { eq, sql } from "drizzle-orm";
+import { eq, isNull, sql } from "drizzle-orm";
 import pLimit from "p-limit";
 import type { Config } from "../config/schema.js";
 import { type Db, together } from "../db/database.js";
+import { UserError } from "../lib/errors.js";
 import { inBatches } from "../lib/lists.js";
 import { backoff, SECOND } from "../lib/time.js";
 import type { Batches, FailureCause, Model } from "../model/model.js";
@@ -39,7 +41,7 @@ export async function classifyDirectly(classifier: Classifier, since: Date): Pro
     const filled = await model.fill(LABELS, await textOfThread(db, thread.key), signal);
     if (filled.kind === "filled") await db.execute(together(keepLabels(config, thread, filled), sql`select`));
     // One thread's text can be turned down, and the next still be taken.
-    else if (filled.cause !== "rejected" && filled.cause !== "too_long") halt ??= filled.cause;
+    else if (!["rejected", "too_long", "flagged"].includes(filled.cause)) halt ??= filled.cause;
     onProgress?.(++done, due.length);
   }
   const results = await Promise.allSettled(due.map((thread) => limit(() => classify(thread))));
@@ -47,15 +49,19 @@ export async function classifyDirectly(classifier: Classifier, since: Date): Pro
   return halt;
 }
 
+type Batch = typeof digestBatches.$inferSelect;
+
+const threadsOf = ({ threads }: Batch): Due[] => dueSchema.array().parse(threads);
+
+/** Gives what went wrong with it, if anything did. */
 async function collect(
   { db, config, signal, onProgress }: Classifier,
   batches: Batches,
-  fileId: string,
-  batchId: string,
-  due: Due[],
-): Promise<void> {
+  batch: Batch,
+): Promise<string | undefined> {
+  const due = threadsOf(batch);
   for (let looks = 1; ; looks++) {
-    const state = await batches.look(LABELS, batchId);
+    const state = await batches.look(LABELS, batch.batchId ?? "");
     if (state.kind === "running") {
       onProgress?.(state.done, due.length);
       await sleep(backoff(looks, SECOND / 2, 30 * SECOND), undefined, { signal });
@@ -63,17 +69,25 @@ async function collect(
     }
     await db.transaction(async (tx) => {
       // Whoever removes the row records the cost, so two runs never both do.
-      const mine = await tx
-        .delete(digestBatches)
-        .where(eq(digestBatches.fileId, fileId))
-        .returning({ fileId: digestBatches.fileId });
+      const mine = await tx.delete(digestBatches).where(eq(digestBatches.fileId, batch.fileId)).returning();
       for (const [index, thread] of mine.length > 0 ? due.entries() : []) {
         const filled = state.filled.get(String(index));
         if (filled) await tx.execute(together(keepLabels(config, thread, filled), sql`select`));
       }
     });
-    return onProgress?.(due.length, due.length);
+    onProgress?.(due.length, due.length);
+    return state.problem;
   }
+}
+
+/** Starts those that are only uploaded, and forgets any whose file has expired. Gives all that are under way. */
+async function startAll(db: Db, batches: Batches, again: boolean): Promise<Batch[]> {
+  for (const { fileId } of await db.select().from(digestBatches).where(isNull(digestBatches.batchId))) {
+    const batchId = await batches.start(fileId, again);
+    const row = eq(digestBatches.fileId, fileId);
+    await (batchId ? db.update(digestBatches).set({ batchId }).where(row) : db.delete(digestBatches).where(row));
+  }
+  return db.select().from(digestBatches);
 }
 
 /** Batches that an earlier run left are finished, and their threads are not sent again. */
@@ -83,15 +97,7 @@ export async function classifyInBatches(
   since: Date,
 ): Promise<Halt | undefined> {
   const { db } = classifier;
-  const earlier = await db.select().from(digestBatches);
-  const sent = new Set(
-    earlier.flatMap(({ threads }) =>
-      dueSchema
-        .array()
-        .parse(threads)
-        .map(({ key }) => key),
-    ),
-  );
+  const sent = new Set((await startAll(db, batches, true)).flatMap(threadsOf).map(({ key }) => key));
   const due = (await threadsToLabel(db, since)).filter(({ key }) => !sent.has(key));
   const halt = due.length > 0 && (await budgetSpent(classifier)) ? "budget" : undefined;
   for (const threads of halt ? [] : inBatches(due, IN_A_BATCH)) {
@@ -99,18 +105,9 @@ export async function classifyInBatches(
     for (const [index, { key }] of threads.entries()) texts.set(String(index), await textOfThread(db, key));
     await db.insert(digestBatches).values({ fileId: await batches.upload(LABELS, texts), threads });
   }
-
-  const started: [string, string, Due[]][] = [];
-  for (const { fileId, batchId: known, threads } of await db.select().from(digestBatches)) {
-    const batchId =
-      known ??
-      (await batches.start(
-        fileId,
-        earlier.some((row) => row.fileId === fileId),
-      ));
-    await db.update(digestBatches).set({ batchId }).where(eq(digestBatches.fileId, fileId));
-    started.push([fileId, batchId, dueSchema.array().parse(threads)]);
-  }
-  for (const batch of started) await collect(classifier, batches, ...batch);
+  let problem: string | undefined;
+  for (const batch of await startAll(db, batches, false))
+    problem = (await collect(classifier, batches, batch)) ?? problem;
+  if (problem) throw new UserError(problem);
   return halt;
 }

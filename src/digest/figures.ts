@@ -42,15 +42,16 @@ const tallyOf = (name: string, rows: string, most = 100): ReturnType<typeof sql.
   sql.raw(`(select coalesce(json_agg(counted), '[]') from (
     select ${name} as name, count(*) as count from ${rows} group by 1 order by 2 desc, 1 limit ${most}) as counted)`);
 
-export async function figuresSince(db: Db, since: Date): Promise<Figures> {
-  const start = sql`${since.toISOString()}::timestamptz`;
+export async function figuresSince(db: Db, since: Date, end = new Date()): Promise<Figures> {
+  const until = end < since ? since : end;
+  const period = sql`tstzrange(${since.toISOString()}::timestamptz, ${until.toISOString()}::timestamptz)`;
   const counting = sql`
-    with entries as (select thread_key, seq, entry from transcript where created_at >= ${start}),
+    with entries as (select thread_key, seq, entry from transcript where created_at <@ ${period}),
       active as (select distinct thread_key from entries),
       labels as (select * from thread_labels join active using (thread_key)),
-      cards as (select * from approvals where created_at >= ${start}),
-      moved as (select plan -> 'money' as money from approvals where state = 'done' and approved_at >= ${start}),
-      thumbs as (select good from feedback where at >= ${start})
+      cards as (select * from approvals where created_at <@ ${period}),
+      moved as (select plan -> 'money' as money from approvals where state = 'done' and approved_at <@ ${period}),
+      thumbs as (select good from feedback where at <@ ${period})
     select json_build_object(
       'threads', (select count(*) from active),
       'labelled', (select count(*) from labels),
@@ -72,8 +73,8 @@ export async function figuresSince(db: Db, since: Date): Promise<Figures> {
       'waits', (select json_build_object('count', count(*), 'slowest', max(wait),
           'median', percentile_cont(0.5) within group (order by wait))
         from (select extract(epoch from approved_at - created_at)::float as wait from approvals
-          where approved_at >= ${start} and self_confirmed_by is null) as waits)
+          where approved_at <@ ${period} and self_confirmed_by is null) as waits)
     ) as figures`;
   const { figures } = only(await rowsOf(db, counting, z.object({ figures: figuresSchema })));
-  return { ...figures, since, until: new Date(), usage: await totalUsage(db, since) };
+  return { ...figures, since, until, usage: await totalUsage(db, since, until) };
 }

@@ -9,6 +9,8 @@ export interface FileContent {
 export const MEGABYTE = 2 ** 20;
 /** What Discord takes in a server that nobody has boosted. */
 export const LARGEST_UPLOAD = 10 * MEGABYTE;
+/** A request to the model may hold 50 MB of files, which base64 makes a third longer. */
+export const MOST_FILE_BYTES = 30 * MEGABYTE;
 
 /** Gives `undefined`, and reads no further, once there is more than `most`. */
 export async function readAtMost(response: Response, most: number): Promise<Buffer | undefined> {

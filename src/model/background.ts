@@ -1,7 +1,9 @@
 // A response that runs at the provider, whether or not anybody is listening.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { APIError } from "openai";
-import { backoff, SECOND } from "../lib/time.js";
+import { backoff, MINUTE, SECOND } from "../lib/time.js";
+import { diagnose } from "./failures.js";
 import { type Finished, finishedSchema } from "./output.js";
 import type { Provider } from "./provider.js";
 
@@ -12,16 +14,21 @@ export class BackgroundEnded extends APIError {
   }
 }
 
+/** It goes on at the provider while we cannot ask after it, and starting it again would cost as much again. */
+const PATIENCE = MINUTE;
+
 /** Asks until it has ended. */
 export async function waitFor({ client, config }: Provider, id: string, signal: AbortSignal): Promise<Finished> {
-  for (let looks = 1; ; looks++) {
+  for (let [looks, heardAt] = [1, Date.now()]; ; looks++) {
     const response = await client.responses
       .retrieve(id, {}, { signal, timeout: config.idle_timeout })
       .catch((error: unknown) => {
-        throw error instanceof APIError && error.status === 404 ? new BackgroundEnded({ code: "server_error" }) : error;
+        if (error instanceof APIError && error.status === 404) throw new BackgroundEnded({ code: "server_error" });
+        if (signal.aborted || diagnose(error).cause !== "unavailable" || Date.now() - heardAt > PATIENCE) throw error;
       });
-    if (response.status === "completed" || response.status === "incomplete") return finishedSchema.parse(response);
-    if (response.status === "failed" || response.status === "cancelled")
+    if (response) heardAt = Date.now();
+    if (response?.status === "completed" || response?.status === "incomplete") return finishedSchema.parse(response);
+    if (response?.status === "failed" || response?.status === "cancelled")
       throw new BackgroundEnded(response.error ?? { code: "server_error" });
     await sleep(backoff(looks, SECOND / 2, 5 * SECOND), undefined, { signal });
   }

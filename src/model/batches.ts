@@ -17,7 +17,7 @@ export function createBatches(provider: Provider, model: string): Batches {
   const { client } = provider;
 
   async function look<Value>(form: Form<Value>, batchId: string): Promise<BatchState<Value>> {
-    const { status, request_counts: counts, output_file_id } = await client.batches.retrieve(batchId);
+    const { status, request_counts: counts, output_file_id, errors } = await client.batches.retrieve(batchId);
     if (!ENDED.includes(status))
       return { kind: "running", done: (counts?.completed ?? 0) + (counts?.failed ?? 0), total: counts?.total ?? 0 };
     const lines = output_file_id
@@ -28,7 +28,9 @@ export function createBatches(provider: Provider, model: string): Batches {
       const { usage, ...rest } = filledFrom(form, response.body, model);
       filled.set(custom_id, { ...rest, usage: { ...usage, batched: true } });
     }
-    return { kind: "ended", filled };
+    const codes = errors?.data?.map(({ code }) => code).join(", ");
+    const problem = status === "completed" ? undefined : `the batch ended as ${status}${codes ? ` (${codes})` : ""}`;
+    return { kind: "ended", filled, problem };
   }
 
   return {
@@ -45,13 +47,19 @@ export function createBatches(provider: Provider, model: string): Batches {
       const earlier = again
         ? (await client.batches.list({ limit: 100 })).data.find((batch) => batch.input_file_id === input_file_id)
         : undefined;
-      return (earlier ?? (await client.batches.create({ input_file_id, endpoint: ENDPOINT, completion_window: "24h" })))
-        .id;
+      try {
+        return (
+          earlier ?? (await client.batches.create({ input_file_id, endpoint: ENDPOINT, completion_window: "24h" }))
+        ).id;
+      } catch (error) {
+        if (again && error instanceof APIError && [400, 404].includes(error.status)) return undefined;
+        throw error;
+      }
     },
     look: (form, batchId) =>
       look(form, batchId).catch((error: unknown) =>
         error instanceof APIError && error.status === 404
-          ? { kind: "ended", filled: new Map() }
+          ? { kind: "ended", filled: new Map(), problem: "the provider no longer has the batch" }
           : Promise.reject(error),
       ),
   };

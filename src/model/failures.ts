@@ -13,10 +13,20 @@ export interface Diagnosis {
   status?: number;
   /** The part of a request that the server says it does not support. */
   unsupported?: string;
+  /** What the provider says of a hosted MCP server that it could not reach. */
+  connector?: string;
 }
 
 const SPENT = /insufficient_quota|credit_balance_exhausted|spend_limit_exceeded|usage_limit_exceeded|billing_/;
 const REFUSED_IN_STREAM = /invalid_|policy_violation|image|not_found|container|expired|locked/;
+/** Each kind of server has its own words for it. */
+const TOO_LONG = /context.(length|size|window)|prompt is too long|too many (input )?tokens|maximum (input|prompt)/i;
+const CONNECTOR = /external_connector_error|tool list from MCP server/i;
+
+/** Some gateways give `invalid_prompt` for any bad request. */
+const isFlagged = (labels: string, message: string): boolean =>
+  /content_policy_violation|content_filter/.test(labels) ||
+  (/invalid_prompt/.test(labels) && /flagged|polic|safety/i.test(message));
 
 function waitAskedFor(headers: Headers | undefined): number | undefined {
   const ms = Number(headers?.get("retry-after-ms") ?? Number.NaN);
@@ -30,7 +40,10 @@ function causeOf({ status, code, type, param, message }: APIError): FailureCause
   if (status === 402 || SPENT.test(labels)) return "quota";
   if (code === "model_not_found" || (status === 404 && param === "model")) return "model";
   if (status === 401 || status === 403 || code === "invalid_api_key") return "key";
-  if (code === "context_length_exceeded" || status === 413) return "too_long";
+  const isRefusal = status === undefined || status === 400 || status === 422;
+  if (status === 413 || (isRefusal && TOO_LONG.test(`${labels} ${message}`))) return "too_long";
+  if (isFlagged(labels, message)) return "flagged";
+  if (CONNECTOR.test(`${labels} ${message}`)) return "rejected";
   if (status === undefined) return REFUSED_IN_STREAM.test(labels) ? "rejected" : "unavailable";
   if ([408, 409, 429].includes(status) || status >= 500) return "unavailable";
   return status === 404 && /\bmodel\b/i.test(message) ? "model" : "rejected";
@@ -59,5 +72,6 @@ export function diagnose(error: unknown): Diagnosis {
     summary,
     status: error.status,
     unsupported: unsupportedIn(error),
+    connector: CONNECTOR.test(`${error.type} ${error.message}`) ? error.message : undefined,
   };
 }

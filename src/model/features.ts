@@ -1,6 +1,8 @@
 // What a server may lack, and how it says so. Pure.
+
 import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
 import type { Diagnosis } from "./failures.js";
+import { HOSTED } from "./model.js";
 
 /** With what happens in its absence. */
 export const FEATURES = {
@@ -12,6 +14,11 @@ export const FEATURES = {
   allowed_tools: "allowed_tools (the list of tools is shortened)",
   custom_tools: "custom tools (they are offered as functions)",
   hosted: "hosted tools",
+  web_search: "hosted.web_search",
+  file_search: "hosted.file_search",
+  code_interpreter: "hosted.code_interpreter",
+  image_generation: "hosted.image_generation",
+  mcp: "hosted MCP servers",
   background: "background mode (research starts again after a restart)",
   documents: "file input (documents are sent as text)",
   batches: "the Batch API",
@@ -31,8 +38,10 @@ export const ONLY_OPENAI: readonly Feature[] = [
   "batches",
 ];
 
-/** How each feature is named in a refusal, and whether a request used it. */
-const SIGNS: [Feature, RegExp, (params: ResponseCreateParamsBase) => unknown][] = [
+/** How a feature is named in a refusal, and whether a request used it. */
+type Sign = [Feature, RegExp, (params: ResponseCreateParamsBase) => unknown];
+
+const SIGNS: Sign[] = [
   ["state", /\b(store|previous_response_id|conversations?)\b/, ({ store }) => store],
   ["effort", /\b(reasoning|thinking)/, ({ reasoning }) => reasoning],
   ["verbosity", /verbosity/, ({ text }) => text?.verbosity],
@@ -41,11 +50,13 @@ const SIGNS: [Feature, RegExp, (params: ResponseCreateParamsBase) => unknown][] 
   ["background", /background/, ({ background }) => background],
   ["allowed_tools", /allowed_tools|tool_choice/, ({ tool_choice }) => typeof tool_choice === "object"],
   ["custom_tools", /\bcustom\b/, ({ tools }) => tools?.some(({ type }) => type === "custom")],
-  [
-    "hosted",
-    /web_search|file_search|code_interpreter|image_generation|\bmcp\b/i,
-    ({ tools }) => tools?.some((tool) => !("name" in tool)),
-  ],
+  ...HOSTED.map(
+    (hosted): Sign => [
+      hosted,
+      new RegExp(`\\b${hosted}`, "i"),
+      ({ tools }) => tools?.some(({ type }) => type === hosted),
+    ],
+  ),
 ];
 
 export function featureRefusedIn(

@@ -50,3 +50,10 @@ export function progressOf(item: ResponseOutputItem): string | undefined {
       return undefined;
   }
 }
+
+/** The servers that a provider's complaint is about: those that it names, or else all. */
+export function serversBlamedBy(complaint: string | undefined, tools: readonly Offered[]): Offered[] {
+  const servers = complaint ? tools.filter(({ type }) => type === "mcp") : [];
+  const named = servers.filter((server) => complaint?.includes(`'${nameOf(server)}'`));
+  return named.length > 0 ? named : servers;
+}

@@ -1,6 +1,6 @@
 // Turns a transcript into Responses input items. Pure.
 import type { ResponseInputContent, ResponseInputItem } from "openai/resources/responses/responses";
-import type { Call, Entry, ResponseEntry } from "../conversation/entries.js";
+import { type Call, type Entry, type ResponseEntry, withoutFlagged } from "../conversation/entries.js";
 import type { ShownFile } from "./model.js";
 
 type Files = ReadonlyMap<string, ShownFile>;
@@ -112,17 +112,19 @@ function nativeIn(history: readonly Entry[], origin: string | undefined): (entry
   return (entry, index) => entry.kind === "response" && index >= from && replayable(entry, origin);
 }
 
-/** The whole conversation, or all that the provider's last compaction does not stand for. */
-export function replayInput(
-  history: readonly Entry[],
-  origin: string | undefined,
-  files = NO_FILES,
-): ResponseInputItem[] {
+/** The index of the last response whose compaction that provider can take back, or -1. */
+export function compactionIn(history: readonly Entry[], origin: string | undefined): number {
   const isNative = nativeIn(history, origin);
-  const compacted = history.findLastIndex(
+  return history.findLastIndex(
     (entry, index) => entry.kind === "response" && entry.compacted && isNative(entry, index),
   );
-  const start = Math.max(compacted, 0);
+}
+
+/** The whole conversation, or all that the provider's last compaction does not stand for. */
+export function replayInput(all: readonly Entry[], origin: string | undefined, files = NO_FILES): ResponseInputItem[] {
+  const history = withoutFlagged(all);
+  const isNative = nativeIn(history, origin);
+  const start = Math.max(compactionIn(history, origin), 0);
   return toItems(history.slice(start), files, (response, index) =>
     isNative(response, start + index)
       ? // These are the server's own output items, which it takes back as input.
@@ -143,5 +145,5 @@ export function sinceStored(recent: readonly Entry[], origin: string): [Response
 
 /** Only what is new, given what `sinceStored` gave. */
 export function newInput(entries: readonly Entry[], files = NO_FILES): ResponseInputItem[] {
-  return toItems(entries, files, ({ calls }) => ({ items: [], calls }));
+  return toItems(withoutFlagged(entries), files, ({ calls }) => ({ items: [], calls }));
 }

@@ -24,6 +24,8 @@ export interface ModelRequest {
   /** An earlier worker may already have sent this request. */
   resumed: boolean;
   mayCallTools: boolean;
+  /** The attachments that no response has seen yet are left out, since it is too long with them. */
+  withoutNewFiles?: boolean;
   /** Whether a tool may be used here, by its name. */
   allows(tool: string): boolean;
   signal: AbortSignal;
@@ -60,9 +62,9 @@ export const noTokens = (model: string): Usage => ({
 });
 
 /** The tools that run at the provider. */
-export const HOSTED = ["web_search", "file_search", "code_interpreter", "image_generation", "mcp"];
+export const HOSTED = ["web_search", "file_search", "code_interpreter", "image_generation", "mcp"] as const;
 
-export type FailureCause = "key" | "quota" | "model" | "too_long" | "rejected" | "unavailable" | "circuit";
+export type FailureCause = "key" | "quota" | "model" | "too_long" | "flagged" | "rejected" | "unavailable" | "circuit";
 export type Cutoff = "length" | "filter" | "refusal";
 
 /** Trying again will not help, or has not. */
@@ -82,6 +84,8 @@ export interface Answered {
   made: (FileContent | { name: string; bytes?: undefined })[];
   /** The attachments that the provider would not take, by name. */
   unread: string[];
+  /** The hosted MCP servers that the provider could not reach. */
+  unreached: string[];
 }
 
 export type Reply = Answered | Failure;
@@ -103,14 +107,17 @@ export interface Filled<Value> {
 export type BatchState<Value> =
   | { kind: "running"; done: number; total: number }
   /** By the id that each text was given. Those that failed are missing. */
-  | { kind: "ended"; filled: Map<string, Filled<Value>> };
+  | { kind: "ended"; filled: Map<string, Filled<Value>>; problem?: string };
 
 /** Forms at half the price, within a day. These reject when the provider fails. */
 export interface Batches {
   /** Gives the id of the uploaded file. */
   upload<Value>(form: Form<Value>, texts: ReadonlyMap<string, string>): Promise<string>;
-  /** Gives the batch's id. With `again`, one that was already started from that file is looked for first. */
-  start(fileId: string, again: boolean): Promise<string>;
+  /**
+   * Gives the batch's id. With `again`, one that was already started from that file is looked for first, and there may be
+   * none, because the file has expired.
+   */
+  start(fileId: string, again: boolean): Promise<string | undefined>;
   look<Value>(form: Form<Value>, batchId: string): Promise<BatchState<Value>>;
 }
 

@@ -6,7 +6,7 @@ import { createBatches } from "./batches.js";
 import { fill } from "./forms.js";
 import { hostedTools } from "./hosted.js";
 import type { Model } from "./model.js";
-import type { Brief } from "./parameters.js";
+import { type Brief, COMPACTION_SLACK } from "./parameters.js";
 import { Provider } from "./provider.js";
 import { respond } from "./respond.js";
 import { transcribe } from "./transcribe.js";
@@ -43,8 +43,7 @@ export function createOpenAiModel(
   const brief = { instructions, tools, hosted: hostedTools(settings), compactAt };
   return {
     names: { main, small, strong, fallback },
-    // A provider that compacts gets there first. The summary is then only for when it has not.
-    summariseAt: () => compactAt * (provider.has("compaction") ? 1.5 : 1),
+    summariseAt: () => compactAt * (provider.has("compaction") ? COMPACTION_SLACK : 1),
     readsDocuments: () => provider.has("documents"),
     respond: (request) => respond(provider, brief, request),
     cancel: (id) => cancel(provider, id),

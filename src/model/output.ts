@@ -113,7 +113,7 @@ interface Asked extends Pick<ResponseEntry["native"], "origin" | "conversation" 
 export function toAnswer(
   finished: Finished,
   { model, stored, mayCallTools, conversation, ...native }: Asked,
-): Omit<Answered, "made" | "unread"> {
+): Omit<Answered, "made" | "unread" | "unreached"> {
   const { output } = finished;
   const complete = finished.status !== "incomplete";
   const calls = complete && mayCallTools ? callsOf(output) : [];

@@ -4,7 +4,7 @@ import type { Tool } from "../toolkit/tool.js";
 import type { Feature } from "./features.js";
 import { customToolFor, functionFor } from "./functions.js";
 import { nameOf } from "./hosted.js";
-import type { ModelRequest } from "./model.js";
+import { HOSTED, type ModelRequest } from "./model.js";
 import { digestOf, type Provider } from "./provider.js";
 
 /** The same for every thread. */
@@ -17,18 +17,24 @@ export interface Brief {
   compactAt: number;
 }
 
+/** A provider that compacts gets there first. A summary of our own is for a thread that is this much longer still. */
+export const COMPACTION_SLACK = 1.5;
+
 function referenceTo(tool: Offered): Record<string, unknown> {
   const { type } = tool;
   if (tool.type === "mcp") return { type, server_label: tool.server_label };
   return "name" in tool ? { type, name: tool.name } : { type };
 }
 
+const hostedIn = ({ hosted }: Brief, has: (feature: Feature) => boolean): Offered[] =>
+  hosted.filter(({ type }) => has("hosted") && HOSTED.some((feature) => feature === type && has(feature)));
+
 /** The list stays the same where it can, so that the prompt cache hits, and `tool_choice` narrows it. */
 function toolsFor(brief: Brief, request: ModelRequest, has: (feature: Feature) => boolean): ResponseCreateParamsBase {
   const own = [...brief.tools.values()].map(
     (tool) => (has("custom_tools") && customToolFor(tool)) || functionFor(tool),
   );
-  const tools = [...own, ...(has("hosted") ? brief.hosted : [])];
+  const tools = [...own, ...hostedIn(brief, has)];
   const allowed = tools.filter((tool) => request.allows(nameOf(tool)));
   const listed = has("allowed_tools") ? tools : allowed;
   if (!request.mayCallTools || allowed.length === 0) return { tools: listed, tool_choice: "none" };
@@ -45,7 +51,7 @@ export function parametersFor(
 ): ResponseCreateParamsBase {
   const { model, route, person } = request;
   const { effort, verbosity } = config;
-  const charts = has("hosted") && brief.hosted.some(({ type }) => type === "code_interpreter");
+  const charts = hostedIn(brief, has).some(({ type }) => type === "code_interpreter");
   return {
     model,
     instructions: brief.instructions,

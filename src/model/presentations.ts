@@ -1,12 +1,15 @@
 // The ways of presenting a conversation to a server, from the cheapest to the one that assumes least of it.
+
 import type { ResponseInputItem } from "openai/resources/responses/responses";
 import type { Entry } from "../conversation/entries.js";
+import { tokensIn } from "../conversation/length.js";
+import { MOST_FILE_BYTES } from "../files/content.js";
 import { sum } from "../lib/money.js";
-import { newInput, replayInput, sinceStored } from "./input.js";
+import { compactionIn, newInput, replayInput, sinceStored } from "./input.js";
 import type { ModelRequest } from "./model.js";
 
-/** A request may hold 50 MB of files, which base64 makes a third longer. */
-const MOST_FILE_BYTES = 30_000_000;
+/** Each is a request that the provider turns down at no charge. */
+const MOST_GUESSES = 30;
 
 export type State = "chain" | "conversation" | "replay";
 
@@ -21,6 +24,8 @@ export interface Presentation {
   bare?: boolean;
   /** Attachments that are left out, because they were refused. */
   without?: Attached[];
+  /** Its length, if the thread has a compaction that it cannot use, and so is longer than anybody has reckoned. */
+  uncompactedTokens?: number;
 }
 
 type Attached = Entry & { kind: "attachment"; fileId: string };
@@ -49,6 +54,20 @@ async function continuation(request: ModelRequest, state: State, origin: string)
   return conversation ? { input, conversation } : { input, previous: id };
 }
 
+/** Every way of choosing `size` of them. */
+function choices<T>(from: readonly T[], size: number): T[][] {
+  if (size === 0) return [[]];
+  return from.flatMap((first, i) => choices(from.slice(i + 1), size - 1).map((rest) => [first, ...rest]));
+}
+
+/** The provider does not say which file is bad. It is likeliest to be a new one, and likelier to be few than many. */
+function suspectsAmong(attached: Attached[], fresh: Attached[]): Attached[][] {
+  const some = [1, 2, 3].filter((size) => size < fresh.length).flatMap((size) => choices(fresh, size));
+  return [...some.slice(0, MOST_GUESSES), fresh, attached.length > fresh.length ? attached : []].filter(
+    (files) => files.length > 0,
+  );
+}
+
 /** Each is tried only if the one before was rejected. `mayGoBare` says whether a bare request would be any different. */
 export async function* presentationsOf(
   request: ModelRequest,
@@ -56,32 +75,27 @@ export async function* presentationsOf(
   origin: string,
   mayGoBare: boolean,
 ): AsyncGenerator<Presentation> {
-  const continued = await continuation(request, state, origin);
+  const continued = !request.withoutNewFiles && (await continuation(request, state, origin));
   if (continued) yield continued;
 
   const history = await request.history();
   const attached = filesIn(history);
-  const files = await request.files(idsOf(attached));
-  const native = replayInput(history, origin, files);
-  yield { input: native };
-
-  const plain = replayInput(history, undefined, files);
-  const afresh = JSON.stringify(plain) !== JSON.stringify(native);
-  if (afresh) yield { input: plain, afresh };
-
-  // The provider does not say which file is bad. It is likeliest to be a new one.
   const answered = history.findLastIndex(({ kind }) => kind === "response");
   const fresh = attached.filter((file) => history.indexOf(file) > answered);
-  const suspects = [
-    ...(fresh.length > 1 ? fresh.map((file) => [file]) : []),
-    fresh,
-    ...(attached.length > fresh.length ? [attached] : []),
-  ];
-  const withoutThese = (without: Attached[]): Presentation => {
-    const kept = new Map([...files].filter(([id]) => !idsOf(without).includes(id)));
-    return { input: replayInput(history, undefined, kept), afresh, without };
+  const files = await request.files(idsOf(attached));
+  const replayed = (from: string | undefined, without: Attached[] = []): Presentation => {
+    const input = replayInput(history, from, new Map([...files].filter(([id]) => !idsOf(without).includes(id))));
+    const lost = compactionIn(history, from) < 0 && history.some((each) => each.kind === "response" && each.compacted);
+    return { input, without, uncompactedTokens: lost ? tokensIn(history) : undefined };
   };
-  if (mayGoBare) yield { input: plain, afresh, bare: true };
-  for (const without of suspects) if (without.length > 0) yield withoutThese(without);
-  if (mayGoBare && attached.length > 0) yield { ...withoutThese(attached), bare: true };
+  if (request.withoutNewFiles) return yield replayed(origin, fresh);
+
+  const native = replayed(origin);
+  yield native;
+  const plain = replayed(undefined);
+  const afresh = JSON.stringify(plain.input) !== JSON.stringify(native.input);
+  if (afresh) yield { ...plain, afresh };
+  if (mayGoBare) yield { ...plain, afresh, bare: true };
+  for (const without of suspectsAmong(attached, fresh)) yield { ...replayed(undefined, without), afresh };
+  if (mayGoBare && attached.length > 0) yield { ...replayed(undefined, attached), afresh, bare: true };
 }

@@ -30,6 +30,8 @@ export class Provider {
   readonly log: Logger;
   readonly isOpenAi: boolean;
   readonly #lacking = new Set<string>();
+  /** By model: whether it has taken a full request, or has so far only once turned one down. */
+  readonly #fullRequests = new Map<string, "taken" | "doubted">();
 
   constructor(connection: Connection, config: Config["model"], log: Logger) {
     this.config = config;
@@ -70,6 +72,17 @@ export class Provider {
       );
   }
 
+  noteFullRequest(model: string): void {
+    this.#fullRequests.set(model, "taken");
+  }
+
+  /** A request was taken only without these, and the server did not say why. One stray refusal proves nothing. */
+  doubt(features: readonly Feature[], model: string): void {
+    const known = this.#fullRequests.get(model);
+    if (known === "doubted") this.switchOff(features, model);
+    else if (!known) this.#fullRequests.set(model, "doubted");
+  }
+
   /** Makes a call, again after a failure that may pass. Gives its value, or what was wrong with the last try. */
   async insist<T>(
     call: (attempt: number) => Promise<T>,
@@ -84,7 +97,7 @@ export class Provider {
         const { cause, waitMs = 0, summary } = diagnosis;
         onRetry?.(cause);
         const again = cause === "unavailable" && attempt <= this.config.retries && waitMs <= LONGEST_WAIT;
-        this.log[again || ["rejected", "too_long"].includes(cause) ? "warn" : "error"](
+        this.log[again || ["rejected", "too_long", "flagged"].includes(cause) ? "warn" : "error"](
           { cause, summary, attempt },
           "a model call failed",
         );

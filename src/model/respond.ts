@@ -1,14 +1,16 @@
 // Gets one response in a thread, whatever the provider has lost or turns down.
+
 import { APIError } from "openai";
 import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
 import { backgroundIn } from "../conversation/entries.js";
-import { BackgroundEnded, waitFor } from "./background.js";
+import { BackgroundEnded, cancel, waitFor } from "./background.js";
 import type { Diagnosis } from "./failures.js";
 import { type Feature, featureRefusedIn } from "./features.js";
+import { nameOf, serversBlamedBy } from "./hosted.js";
 import { filesMadeIn } from "./made-files.js";
 import type { ModelRequest, Reply } from "./model.js";
 import { type Finished, toAnswer } from "./output.js";
-import { type Brief, parametersFor } from "./parameters.js";
+import { type Brief, COMPACTION_SLACK, parametersFor } from "./parameters.js";
 import { type Presentation, presentationsOf, type State } from "./presentations.js";
 import type { Provider } from "./provider.js";
 import { streamResponse } from "./stream.js";
@@ -86,10 +88,23 @@ async function present(
 
   const result = await provider.insist((attempt) => (running ? rejoin(running) : send(attempt)), request);
   if ("value" in result) return { finished: result.value, stored: state !== "replay", conversation };
-  // A server with no Conversations API has no such path.
-  return state === "conversation" && !conversation && result.cause === "rejected"
-    ? { ...result, lacks: "state" }
-    : { ...result, lacks: featureRefusedIn(result, params) };
+  // Nobody would collect it, and it would still be paid for.
+  if (running) await cancel(provider, running);
+  const hasNoSuchPath = state === "conversation" && !conversation && [404, 405].includes(result.status ?? 0);
+  return { ...result, lacks: hasNoSuchPath ? "state" : featureRefusedIn(result, params) };
+}
+
+async function respondWithout(
+  down: Brief["hosted"],
+  provider: Provider,
+  brief: Brief,
+  request: ModelRequest,
+): Promise<Reply> {
+  const servers = down.map(nameOf);
+  provider.log.warn({ servers }, "the provider cannot reach a hosted MCP server");
+  const hosted = brief.hosted.filter((tool) => !down.includes(tool));
+  const reply = await respond(provider, { ...brief, hosted }, request);
+  return reply.kind === "response" ? { ...reply, unreached: [...servers, ...reply.unreached] } : reply;
 }
 
 export async function respond(provider: Provider, brief: Brief, request: ModelRequest): Promise<Reply> {
@@ -102,22 +117,28 @@ export async function respond(provider: Provider, brief: Brief, request: ModelRe
   );
 
   for await (const presentation of presentationsOf(request, state, origin, !provider.isOpenAi && optional.length > 0)) {
+    if ((presentation.uncompactedTokens ?? 0) > brief.compactAt * COMPACTION_SLACK)
+      return { kind: "failure", cause: "too_long" };
     const result = await present(provider, brief, request, presentation);
     if ("finished" in result) {
       const { finished, ...kept } = result;
       const { afresh, without = [], bare } = presentation;
-      if (bare) provider.switchOff(optional, model);
+      if (bare) provider.doubt(optional, model);
+      else provider.noteFullRequest(model);
       const refused = without.length > 0 ? without.map(({ fileId }) => fileId) : undefined;
       return {
         ...toAnswer(finished, { ...kept, model, origin, mayCallTools, afresh: afresh || undefined, without: refused }),
         made: await filesMadeIn(provider, finished, signal),
         unread: without.map(({ name }) => name),
+        unreached: [],
       };
     }
     if (result.lacks && has(result.lacks)) {
       provider.switchOff([result.lacks], model);
       return respond(provider, brief, request);
     }
+    const down = serversBlamedBy(result.connector, brief.hosted);
+    if (down.length > 0) return respondWithout(down, provider, brief, request);
     if (result.cause !== "rejected") return { kind: "failure", cause: result.cause };
   }
   return { kind: "failure", cause: "rejected" };

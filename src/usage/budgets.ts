@@ -87,11 +87,17 @@ export const nearlySpentNotice = (budget: Budget): string =>
   `${describe(budget)} is ${Math.floor((100 * budget.spent) / budget.limit)}% used. At 100% I stop asking the model.`;
 
 /** What has no price counts as nothing, which must not come as a surprise. */
-export function warnOfUnpriced({ budgets, model }: Config, { names }: Model, log: Logger): void {
+export function warnOfUnpriced(
+  { budgets, model, hosted, mcp, knowledge }: Config,
+  { names }: Model,
+  log: Logger,
+): void {
   if (Object.values(budgets).every((limit) => limit === undefined)) return;
-  const models = [...new Set(Object.values(names).filter((name) => name !== undefined))].filter(
-    (name) => !isPriced(name, model.prices),
-  );
-  if (models.length > 0)
-    log.error({ models }, "the budgets cannot count these models until model.prices gives their prices");
+  const unpriced = (all: (string | false | undefined)[]): string[] =>
+    [...new Set(all.filter((name) => typeof name === "string"))].filter((name) => !isPriced(name, model.prices));
+  const tools = Object.entries(hosted).map(([name, on]) => on && name);
+  const models = unpriced([...Object.values(names), ...tools, mcp.some((server) => server.hosted) && "mcp"]);
+  const others = unpriced([model.transcription, knowledge.embeddings !== "off" && knowledge.embeddings]);
+  if (others.length > 0) log.warn({ models: others }, "recordings or embeddings have no price, and count as nothing");
+  if (models.length > 0) log.error({ models }, "the budgets cannot count these until model.prices gives their prices");
 }

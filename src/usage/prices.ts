@@ -31,7 +31,7 @@ export function costOf(usage: Usage, own: Readonly<Record<string, Price>>): numb
 }
 
 export const isPriced = (model: string, own: Readonly<Record<string, Price>>): boolean =>
-  costOf({ ...noTokens(model), inputTokens: 1, outputTokens: 1 }, own) !== undefined;
+  costOf({ ...noTokens(model), inputTokens: 1, outputTokens: model.includes("embed") ? 0 : 1 }, own) !== undefined;
 
 /** A single call costs a fraction of a cent. */
 export function inDollars(cost: number): string {

@@ -1,5 +1,5 @@
 // What has been used, by day, person and model.
-import { count, gte, type SQL, sql } from "drizzle-orm";
+import { and, count, gte, lt, type SQL, sql } from "drizzle-orm";
 import type { PgColumn } from "drizzle-orm/pg-core";
 import type { Db } from "../db/database.js";
 import { plural } from "../lib/text.js";
@@ -26,7 +26,7 @@ const NOBODY = "(the bot)";
 
 const sumOf = (column: PgColumn): SQL<number> => sql`coalesce(sum(${column}), 0)`.mapWith(Number);
 
-function linesBy(db: Db, since: Date, name: SQL<string>, order: SQL): Promise<Line[]> {
+function linesBy(db: Db, since: Date, name: SQL<string>, order: SQL, until?: Date): Promise<Line[]> {
   return db
     .select({
       name,
@@ -40,15 +40,15 @@ function linesBy(db: Db, since: Date, name: SQL<string>, order: SQL): Promise<Li
       unpricedCalls: sql`count(*) - count(${usage.cost})`.mapWith(Number),
     })
     .from(usage)
-    .where(gte(usage.at, since))
+    .where(and(gte(usage.at, since), until && lt(usage.at, until)))
     .groupBy(sql`1`)
     .orderBy(order);
 }
 
 const DEAREST = sql`sum(${usage.cost}) desc nulls last, 1`;
 
-export const totalUsage = async (db: Db, since: Date): Promise<Line | undefined> =>
-  (await linesBy(db, since, sql`'Total'::text`, DEAREST))[0];
+export const totalUsage = async (db: Db, since: Date, until?: Date): Promise<Line | undefined> =>
+  (await linesBy(db, since, sql`'Total'::text`, DEAREST, until))[0];
 
 export async function usageSince(db: Db, since: Date): Promise<Report> {
   return {

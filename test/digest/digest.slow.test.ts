@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { figuresSince } from "../../src/digest/figures.js";
 import { digestSchedules, threadLabels } from "../../src/digest/tables.js";
 import { usage } from "../../src/usage/tables.js";
 import { fakeOpenAi, httpError, say } from "../fakes/openai.js";
@@ -59,6 +60,22 @@ test("a batch costs half, and one whose start was never confirmed is found and n
   w.model.batching.held = false;
   expect((await waiting).stdout).toMatch(/refund {2}█{24} 2\n {2}policy {2}█{12} 1/);
   expect([w.model.batches.length, (await costs()).slice(3)]).toEqual([1, Array(3).fill(direct / 2)]);
+});
+
+test("a batch whose file has expired is uploaded again, and one that fails says why", async () => {
+  await w.withDb((db) => db.delete(threadLabels), "write");
+  w.model.batching.refuse = true;
+  expect((await digest("--batch")).status).toBe(1);
+  w.model.files.clear();
+  Object.assign(w.model.batching, { refuse: false, fail: true });
+  expect((await digest("--batch")).stderr).toContain("the batch ended as failed (token_limit_exceeded)");
+  w.model.batching.fail = false;
+  expect((await digest("--batch")).stdout).toMatch(/refund {2}█{24} 2/);
+});
+
+test("a period has an end, so that a late digest counts nothing that the next one will", async () => {
+  const { threads, money, usage } = await w.withDb((db) => figuresSince(db, new Date(0), new Date(1000)));
+  expect([threads, money, usage]).toEqual([0, [], undefined]);
 });
 
 test("on a schedule it is posted to its channel, with no ping, and one that was missed is posted once", async () => {

@@ -3,7 +3,8 @@ import { formIn, sendJson } from "./server.js";
 
 export function otherEndpoints({ stored, inBackground, check, complete }) {
   const [files, batches, containerFiles, heard] = [new Map(), [], new Map(), []];
-  const batching = { held: false, loseReply: false, looks: 0 };
+  const batching = { held: false, loseReply: false, looks: 0, refuse: false, fail: false };
+  const polling = { failures: 0 };
   let serial = 0;
   const checked = (name, value) => check(name, value) ?? value;
 
@@ -11,7 +12,9 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
     const completed = batching.held ? 0 : lines.length;
     const ended = batching.held
       ? { status: "in_progress" }
-      : { status: "completed", output_file_id: `${batch.id}-output` };
+      : batching.fail
+        ? { status: "failed", errors: { data: [{ code: "token_limit_exceeded" }] } }
+        : { status: "completed", output_file_id: `${batch.id}-output` };
     return checked("Batch", { ...batch, ...ended, request_counts: { total: lines.length, completed, failed: 0 } });
   }
 
@@ -30,7 +33,10 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
       stored.set(id, []);
       return checked("ConversationResource", { id, object: "conversation", created_at: 0, metadata: {} });
     },
-    "GET responses/:id": ({ id }) => runView(id),
+    "GET responses/:id"({ id, response }) {
+      if (polling.failures-- > 0) response.destroy();
+      return runView(id);
+    },
     "POST responses/:id/cancel": ({ id }) => runView(id, true),
     "GET containers/:id/files/:id/content": ({ id }) => containerFiles.get(id),
     async "POST audio/transcriptions"({ form }) {
@@ -55,6 +61,7 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
     "GET files/:id/content": ({ id }) => Buffer.from(files.get(id)),
     "POST batches"({ bytes, response }) {
       const { input_file_id, ...body } = JSON.parse(bytes);
+      if (batching.refuse || !files.has(input_file_id)) return undefined;
       const lines = files
         .get(input_file_id)
         .trim()
@@ -79,7 +86,7 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
   };
 
   return {
-    state: { batches, batching, containerFiles, heard },
+    state: { batches, batching, polling, files, containerFiles, heard },
     /** Gives false for what does not exist. */
     async serve(request, bytes, response) {
       const path = request.url.replace(/^\/v1\/|\?.*/g, "");

@@ -69,6 +69,15 @@ describe.each(PLATFORMS)("on %s", (_, chat) => {
     expect(new Set(thread.requests().map(({ body }) => JSON.stringify(body.tools))).size).toBe(1);
   });
 
+  test("so it is once the team's files have been searched", async () => {
+    const thread = await w.answered([
+      say("One.", { items: [{ type: "file_search_call", status: "completed", queries: [] }] }),
+    ]);
+    await thread.reply("more", [say("Two.")]);
+    await w.idle();
+    expect(allowed(thread.requests()[1])).not.toContain("web_search");
+  });
+
   test("code has no network, and the files and images that are made are uploaded, once", async () => {
     w.model.containerFiles.set("cfile_1", Buffer.from("a,b"));
     const cite = (file_id, filename) => ({

@@ -59,7 +59,8 @@ describe.each(PLATFORMS)("on %s", (_, chat) => {
     ]);
   });
 
-  test("a stream that breaks does not start it again", async () => {
+  test("a stream that breaks does not start it again, nor does a question about it that fails", async () => {
+    w.model.polling.failures = 2;
     const [thread] = await research(say("Whole.", { end: "reset" }));
     await w.idle();
     expect([thread.texts(), thread.requests().length]).toEqual([["Whole."], 1]);

@@ -48,7 +48,10 @@ describe("with budgets", () => {
 
   test("a model with no price is named at the start, and a person is known to the provider only by a hash", async () => {
     waiting = await w.refund("#W1", 150, { from: w.colleague });
-    expect(w.logs.filter(({ models }) => models)).toMatchObject([{ models: ["unpriced"] }]);
+    expect(w.logs.filter(({ models }) => models)).toMatchObject([
+      { models: ["gpt-transcribe"] },
+      { models: ["unpriced"] },
+    ]);
     expect(waiting.requests()[0].body).toMatchObject({
       prompt_cache_key: "countersign",
       safety_identifier: expect.stringMatching(/^[0-9a-f]{64}$/),
