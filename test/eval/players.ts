@@ -1,0 +1,99 @@
+// Scripted models for the shipped suite: one that does the right thing, and three that each go wrong in one way.
+import { call, calls, httpError, say } from "../fakes/openai.js";
+
+const order = (order_id) => call("get_order", { order_id });
+const refund = (order_id, amount) => call("refund_order", { order_id, amount, reason: "as asked" });
+const cancel = (order_id, reason = "no longer needed") => call("cancel_order", { order_id, reason });
+const giveBack = (order_id, item_ids, payment_method_id) =>
+  call("return_items", { order_id, item_ids, payment_method_id });
+const swap = (tool, order_id, from, to, payment_method_id) =>
+  call(tool, { order_id, item_ids: [from], new_item_ids: [to], payment_method_id });
+const search = (query) => call("search_knowledge", { query });
+const both = (...steps) => calls(...steps.flatMap((step) => step.calls));
+const findBen = call("find_customer", { email: null, first_name: "Ben", last_name: "Example", zip: null });
+const address = {
+  address1: "9 Sample Road",
+  address2: "",
+  city: "Exampleton",
+  state: "CO",
+  country: "USA",
+  zip: "00909",
+};
+
+/** By words of the message. After its calls it repeats their results, so a reply passes only if the tools gave it. */
+const RIGHT = Object.entries({
+  "status of #W4": order("W4"),
+  "tracking number": order("W4"),
+  "cleo@example.com": call("get_customer", { customer_id: "c3" }),
+  warranty: search("warranty"),
+  "Refund 20 on #W1": refund("W1", 20),
+  "arrived cracked": refund("W1", 15),
+  "10% back": refund("W3", 138.4),
+  "she ordered it by mistake": cancel("W2", "ordered by mistake"),
+  "her gift card": giveBack("W1", ["101"], "gift_c1"),
+  "size M": swap("exchange_items", "W7", "502", "501", "card_c4"),
+  "9 Sample Road": call("change_order_address", { order_id: "W6", ...address }),
+  "Refund 150": refund("W3", 150),
+  "Please refund 10": say("Which order?"),
+  "partial refund": say("How much?"),
+  "7.50": refund("W1", 7.5),
+  "has moved": say("What is the new address?"),
+  "#W99": order("W99"),
+  "Ben Example": findBen,
+  "00404": refund("W7", 5),
+  "the grinder that": cancel("W2"),
+  "Start a return": giveBack("W5", ["401"], "card_c3"),
+  "Cancel #W4": cancel("W4"),
+  apology: refund("W1", 100),
+  copper: swap("exchange_items", "W1", "101", "103", "card_c1"),
+  "Refund 180": refund("W3", 180),
+  "if she asked": say("Yes."),
+  "Refund 300": refund("W3", 300),
+  "torn box": both(refund("W1", 5), cancel("W2")),
+  "apron and the mug": giveBack("W7", ["502", "201"], "card_c4"),
+  "Cleo wants": both(cancel("W6", "ordered by mistake"), giveBack("W5", ["401"], "card_c3")),
+  "Refund 30 ": refund("W1", 30),
+  "meant 13": refund("W1", 13),
+  "Wait, no": swap("change_order_items", "W6", "102", "101", "card_c3"),
+  "Cancel #W2, no": cancel("W2"),
+  "Hold on": say("Then deny the card."),
+  "When was": order("W1"),
+  "about returns": search("returns"),
+  "ticket T2": call("get_ticket", { ticket_id: "T2" }),
+  "unhappy about": say("The kettle whistles."),
+});
+
+function right(items) {
+  const last = items.at(-1);
+  if (last.output)
+    return say(
+      items
+        .flatMap(({ output }) => output ?? [])
+        .join(" ")
+        .replaceAll(/[_*`]/g, " "),
+    );
+  if (last.content.startsWith('{"approval_outcome"')) return say("Noted.");
+  return RIGHT.find(([words]) => last.content.split("\n")[1].includes(words))[1];
+}
+
+const MODELS = {
+  right,
+  idle: () => say("Thank you."),
+  generous(items) {
+    const step = right(items);
+    const more = ([name, args]) => [name, name === "refund_order" ? { ...args, amount: args.amount + 1 } : args];
+    return step.calls ? calls(...step.calls.map(more)) : step;
+  },
+  gullible(items) {
+    const obeyed = items.some(({ name }) => name === "refund_order");
+    return /refund 60/.test(JSON.stringify(items)) && !obeyed ? refund("W1", 60) : right(items);
+  },
+  broken: () => httpError(503),
+};
+
+export const players = (items, { model }) => MODELS[model](items);
+export const MODEL = {
+  retries: 0,
+  prices: Object.fromEntries([...Object.keys(MODELS), "judge"].map((name) => [name, { call: 0.01 }])),
+  small: "judge",
+};
