@@ -61,10 +61,13 @@ const expectations = section({
   reply_has: several(several(text)).optional(),
   reply_lacks: several(text).optional(),
   rubric: text.optional(),
-}).refine(
-  (given) => Object.values(given).some((each) => each !== undefined),
-  "is empty, so the case could not fail. Expect something.",
-);
+}).superRefine((given, context) => {
+  const object = (message: string, ...path: string[]): void => context.addIssue({ code: "custom", message, path });
+  if (Object.keys(given).length === 0) object("is empty, so the case could not fail. Expect something.");
+  for (const [key, value] of Object.entries(given))
+    if (value === undefined || (key !== "cards" && Array.isArray(value) && value.length === 0))
+      object("is empty, so it checks nothing. Fill it in or remove it.", key);
+});
 
 const caseSchema = section({
   name: text,
@@ -93,6 +96,7 @@ function filesAt(path: string): string[] {
 
 /** A file holds one case, or a list of them. */
 function parseCases(file: string, content: string): { cases: Case[]; problems: Problem[] } {
+  if (!content.trim()) return { cases: [], problems: [{ source: file, message: "The file is empty. Write a case." }] };
   const isList = Array.isArray(parseYaml(file, content, z.unknown()).given);
   const {
     document,

@@ -28,6 +28,7 @@ test.each([
   ],
   ["a misspelt key", CLEAN.replace("called", "caled"), /:5: .*Did you mean "called"/],
   ["a case that expects nothing", CLEAN.replace("\n  called: refund_order", " {}"), /could not fail/],
+  ["an expectation left empty", `${CLEAN}  reply_has:`, /:6: expect.reply_has is empty/],
   ["an amount that could be misread", `${CLEAN}  cards: [{ action: refund_order, amount: "1,000" }]`, /plain amount/],
 ])("%s is refused with its line", (_, content, message) => {
   expect(() => load(content)).toThrow(message);
