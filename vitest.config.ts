@@ -3,8 +3,9 @@ import { defineConfig } from "vitest/config";
 
 /** What waits on time-outs or starts many processes takes minutes, so it has commands of its own. */
 const SUITES = {
-  quick: ["test/!(crash)/**/!(*.slow).test.ts"],
+  quick: ["test/!(crash|package)/**/!(*.slow).test.ts"],
   slow: ["test/**/*.slow.test.ts"],
+  package: ["test/package/*.test.ts"],
   crash: ["test/crash/*.test.ts"],
 };
 

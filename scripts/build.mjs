@@ -12,5 +12,8 @@ if (compiler.status !== 0) process.exit(1);
 for (const asset of ["src/db/migrations", "src/conversation/instructions.md", "src/eval/suite"]) {
   cpSync(asset, `dist/${asset}`, { recursive: true });
 }
+const { jsonSchemaOf } = await import("../dist/src/config/json-schema.js");
+const { configSchema } = await import("../dist/src/config/schema.js");
+writeFileSync("dist/countersign.schema.json", `${JSON.stringify(jsonSchemaOf(configSchema), null, 2)}\n`);
 chmodSync("dist/src/cli/main.js", 0o755);
 writeFileSync("dist/.built", "");

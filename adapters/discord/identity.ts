@@ -30,7 +30,7 @@ export async function whoAmI(rest: REST): Promise<Identity> {
     throw new UserError(
       /401|unauthorized/i.test(message)
         ? "Discord refused DISCORD_TOKEN. In the Developer Portal, under Bot, press Reset Token and copy the new one."
-        : `Cannot reach Discord: ${message}. Check the network and DISCORD_API_URL, then start again.`,
+        : `Cannot reach Discord: ${message}. Check the network and DISCORD_API_URL.`,
     );
   }
 }

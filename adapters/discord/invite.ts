@@ -3,7 +3,7 @@ import { whoAmI } from "./identity.js";
 import { createRest } from "./rest.js";
 
 /** The least that the adapter can do with. A card is an embed. */
-const PERMISSIONS =
+export const PERMISSIONS =
   PermissionFlagsBits.ViewChannel |
   PermissionFlagsBits.SendMessages |
   PermissionFlagsBits.SendMessagesInThreads |

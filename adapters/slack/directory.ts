@@ -10,7 +10,7 @@ import { call, failedWith } from "./web.js";
 
 type User = UsersInfoResponse["user"];
 
-function standingOf(user: User, self: Identity): Member["standing"] {
+export function standingOf(user: User, self: Identity): Member["standing"] {
   if (!user || user.deleted || user.is_bot || user.id === "USLACKBOT") return "gone";
   // `is_stranger` does not mark everybody from another organisation, so the workspace is compared as well.
   const ours = user.team_id === self.team_id || user.enterprise_user?.teams?.includes(self.team_id);

@@ -10,6 +10,7 @@ const identitySchema = z.object({
   bot_id: z.string(),
   team_id: z.string(),
   enterprise_id: z.string().nullish(),
+  response_metadata: z.object({ scopes: z.array(z.string()).optional() }).optional(),
 });
 
 /** The bot's own ids, and its workspace's. */
@@ -23,7 +24,7 @@ export async function whoAmI(web: WebClient): Promise<Identity> {
     throw new UserError(
       failedWith(error, "invalid_auth", "not_authed", "token_expired", "token_revoked", "account_inactive")
         ? `Slack refused SLACK_BOT_TOKEN (${message}). Copy the Bot User OAuth Token from the app's OAuth & Permissions page.`
-        : `Cannot reach Slack: ${message}. Check the network and SLACK_API_URL, then start again.`,
+        : `Cannot reach Slack: ${message}. Check the network and SLACK_API_URL.`,
     );
   }
 }

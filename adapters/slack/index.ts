@@ -6,7 +6,7 @@ import type { Logger } from "../../src/lib/log.js";
 import { createDirectory } from "./directory.js";
 import { whoAmI } from "./identity.js";
 import { createPlatform } from "./platform.js";
-import { createWebClient } from "./web.js";
+import { apiUrlIn, createWebClient } from "./web.js";
 
 export async function connectSlack(
   botToken: string,
@@ -15,12 +15,7 @@ export async function connectSlack(
   log: Logger,
   pauses: Pauses,
 ): Promise<Adapter> {
-  const connection = {
-    botToken,
-    apiUrl: (env.SLACK_API_URL ?? "https://slack.com/api/").replace(/\/*$/, "/"),
-    log,
-    pauses,
-  };
+  const connection = { botToken, apiUrl: apiUrlIn(env), log, pauses };
   const web = createWebClient(connection);
   const self = await whoAmI(web);
   return {

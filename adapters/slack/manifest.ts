@@ -16,7 +16,7 @@ interface Options {
 
 const DESCRIPTION = "Looks up orders, and proposes refunds and changes that a person approves.";
 
-const SCOPES = [
+export const SCOPES = [
   "app_mentions:read",
   "channels:history",
   "channels:read",

@@ -8,6 +8,7 @@ import {
 } from "@slack/web-api";
 import type { Pauses } from "../../src/chat/pauses.js";
 import { PlatformError } from "../../src/chat/platform.js";
+import type { Env } from "../../src/config/env.js";
 import { rootCause } from "../../src/lib/errors.js";
 import type { Logger } from "../../src/lib/log.js";
 import { SECOND } from "../../src/lib/time.js";
@@ -18,6 +19,9 @@ export interface Connection {
   log: Logger;
   pauses: Pauses;
 }
+
+export const apiUrlIn = ({ SLACK_API_URL = "https://slack.com/api/" }: Env): string =>
+  SLACK_API_URL.replace(/\/*$/, "/");
 
 /** Slack's libraries log whole payloads at `debug`, and ours is the only logger that hides secrets. */
 export function slackLogger(log: Logger): SlackLogger {

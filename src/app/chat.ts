@@ -13,7 +13,8 @@ import { eligibleApprovers } from "../approvals/authority.js";
 import { drawCard } from "../approvals/card.js";
 import { awaitingDecision } from "../approvals/records.js";
 import type { Access } from "../chat/access.js";
-import type { Settings } from "../config/settings.js";
+import { hasModel, type Settings } from "../config/settings.js";
+import { hasMoved } from "../db/data-directory.js";
 import type { Database, Db } from "../db/database.js";
 import type { Logger } from "../lib/log.js";
 import { forStandIn, standInFetch } from "../model/standin/fetch.js";
@@ -34,7 +35,9 @@ function forTerminal({ config, ...rest }: Settings): Settings {
   const limits = { ...config.limits, messages_per_user_per_minute: Number.POSITIVE_INFINITY };
   // Playing an approver is harmless only while no action can reach anything but the built-in store.
   const access = terminalAccess(isSelfContained(config));
-  return { ...rest, config: { ...config, access, limits, worker: { ...config.worker, drain: 200 } } };
+  // On a shared database, how long things are kept is the bot's to say.
+  const retention = rest.env.DATABASE_URL ? { transcripts: "forever" as const } : config.retention;
+  return { ...rest, config: { ...config, access, limits, retention, worker: { ...config.worker, drain: 200 } } };
 }
 
 async function openCards(db: Db, lane: string, access: Access): Promise<OpenCard[]> {
@@ -55,9 +58,10 @@ async function inOwnLane(
   log: Logger,
   work: (lane: string) => Promise<void>,
 ): Promise<void> {
-  const home = env.DATABASE_URL
-    ? createHash("sha256").update(`${hostname()} ${env.COUNTERSIGN_DATA_DIR}`).digest("hex").slice(0, 8)
-    : "local";
+  const home =
+    env.DATABASE_URL && !hasMoved(env.COUNTERSIGN_DATA_DIR)
+      ? createHash("sha256").update(`${hostname()} ${env.COUNTERSIGN_DATA_DIR}`).digest("hex").slice(0, 8)
+      : "local";
   const leases = new Leases(db, log);
   try {
     for (let seat = 1; ; seat++) {
@@ -70,7 +74,7 @@ async function inOwnLane(
 }
 
 export async function runChat(given: Settings, log: Logger, { input, output, interrupt }: Terminal): Promise<void> {
-  const offline = !given.env.OPENAI_API_KEY && !given.env.OPENAI_BASE_URL;
+  const offline = !hasModel(given);
   const settings = forTerminal(offline ? forStandIn(given) : given);
   const screen = new Screen(output);
   const cleanup = new Cleanup();

@@ -1,7 +1,7 @@
 // `countersign eval`: every trial of every case on every model, side by side and under a cost cap.
 import pLimit from "p-limit";
 import type { Settings } from "../config/settings.js";
-import { type Director, type Line, ProviderError, type Scenario, type Trial } from "../eval/trial.js";
+import { CapReached, type Director, type Line, ProviderError, type Scenario, type Trial } from "../eval/trial.js";
 import type { Logger } from "../lib/log.js";
 import { sum } from "../lib/money.js";
 import { SECOND } from "../lib/time.js";
@@ -9,7 +9,7 @@ import { createOpenAiModel } from "../model/openai.js";
 import { DOLLAR } from "../usage/prices.js";
 import { usage } from "../usage/tables.js";
 import type { Scratch } from "./scratch.js";
-import { onStage } from "./stage.js";
+import { onStage, toolsOnStage } from "./stage.js";
 
 export interface Evaluation {
   settings: Settings;
@@ -27,8 +27,6 @@ export interface Evaluation {
   signal: AbortSignal;
   onTrial?(trial: Trial): void;
 }
-
-class CapReached extends Error {}
 
 export async function runEvaluation(evaluation: Evaluation): Promise<Trial[]> {
   const { settings, log, scratch, scenarios, models, k, cap, earlier = [], onTrial } = evaluation;
@@ -78,6 +76,7 @@ export async function runEvaluation(evaluation: Evaluation): Promise<Trial[]> {
             lines,
             account,
             mayGoOn,
+            allowance: cap - spent,
             signal,
           };
           return onStage(production, setting, (stage) => {
@@ -99,6 +98,8 @@ export async function runEvaluation(evaluation: Evaluation): Promise<Trial[]> {
     }
   }
 
+  const offered = await toolsOnStage(settings, log);
+  for (const scenario of scenarios) scenario.checkNames?.(offered);
   const limit = pLimit(evaluation.concurrency);
   const rounds = Array.from({ length: k }, (_, i) => i + 1);
   const trials = await Promise.all(

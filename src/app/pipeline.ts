@@ -19,7 +19,6 @@ import { Metrics } from "../operations/metrics.js";
 import { clearLeases, Leases } from "../queue/leases.js";
 import { createScheduler } from "../queue/scheduler.js";
 import type { Core } from "../services.js";
-import type { Tool } from "../toolkit/tool.js";
 import { warnOfUnpriced } from "../usage/budgets.js";
 import { openToolset, type ToolOptions } from "./toolset.js";
 import { startWorker, type Worker } from "./worker.js";
@@ -43,8 +42,6 @@ export interface PipelineOptions {
 
 export interface Pipeline {
   intake: Intake;
-  /** None, in a process that only takes events in. */
-  tools: ReadonlyMap<string, Tool>;
   stop(): Promise<void>;
 }
 
@@ -100,7 +97,6 @@ export async function startPipeline({
 
   const gate = createGate(core);
   return {
-    tools: toolset?.tools ?? new Map(),
     intake: {
       message: (message) => withIds({ thread: threadKey(message.place) }, () => insisting(() => gate(message))),
       click: (click) =>

@@ -6,6 +6,7 @@ import { asc, gt, sql } from "drizzle-orm";
 import { createPlatform, SCRIPTED } from "../../adapters/scripted/platform.js";
 import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
 import { exportStore, replaceStore } from "../../tools/backends/store/snapshots.js";
+import { loadModules } from "../../tools/modules.js";
 import { latestApprovalsIn } from "../approvals/records.js";
 import { personOn, threadKey } from "../chat/events.js";
 import { threads } from "../chat/tables.js";
@@ -13,13 +14,21 @@ import type { Settings } from "../config/settings.js";
 import { entrySchema } from "../conversation/entries.js";
 import { transcript } from "../conversation/tables.js";
 import type { Database, Db } from "../db/database.js";
-import { APPROVERS, type Line, ProviderError, type Setting, STAFF, type Stage, storeSchema } from "../eval/trial.js";
+import {
+  APPROVERS,
+  CapReached,
+  type Line,
+  ProviderError,
+  type Setting,
+  STAFF,
+  type Stage,
+  storeSchema,
+} from "../eval/trial.js";
 import { documents, state } from "../knowledge/tables.js";
 import { saveDocuments } from "../knowledge/writes.js";
 import type { Logger } from "../lib/log.js";
 import { toAmount } from "../lib/money.js";
 import type { Model } from "../model/model.js";
-import { HOSTED } from "../model/model.js";
 import { forStandIn } from "../model/standin/fetch.js";
 import { hushed, outbox } from "../outbox/tables.js";
 import { clearLeases } from "../queue/leases.js";
@@ -28,6 +37,7 @@ import type { Tool } from "../toolkit/tool.js";
 import { usageRow } from "../usage/record.js";
 import { usage } from "../usage/tables.js";
 import { startPipeline } from "./pipeline.js";
+import { checkToolNames } from "./toolset.js";
 
 const LANE = "eval";
 const PLACE = { platform: SCRIPTED, channel: "eval", thread: "1" };
@@ -57,6 +67,7 @@ function forStage({
       // Another model's answer must not be scored as this one's.
       model: { ...config.model, fallback: undefined },
       budgets: {},
+      retention: { transcripts: "forever" },
       knowledge: { embeddings: "off" },
       tools: { ...config.tools, channels: {} },
       limits: { ...config.limits, messages_per_user_per_minute: Number.POSITIVE_INFINITY },
@@ -64,6 +75,11 @@ function forStage({
     },
   };
 }
+
+export const toolsOnStage = async (settings: Settings, log: Logger): Promise<string[]> => [
+  ...(await checkToolNames(forStage(settings), await loadModules(settings), log)),
+  "mcp",
+];
 
 async function reset(db: Db, { source, store, articles }: Setting): Promise<void> {
   await db.execute(sql`truncate ${threads}, ${outbox}, ${hushed}, ${usage}, ${documents}, ${state} cascade`);
@@ -82,6 +98,8 @@ export interface Production {
   lines: Line[];
   /** Called whenever the bot or the judge may have spent something. */
   account(): Promise<void>;
+  /** In US dollars: what is left of the run's cap as the trial starts. */
+  allowance: number;
   /** Throws if nothing more may be spent. */
   mayGoOn(): void;
   signal: AbortSignal;
@@ -95,6 +113,7 @@ export async function onStage<T>(
   const { log, database, judge, lines, account, mayGoOn, signal } = production;
   const { db } = database;
   const settings = setting.script ? forStandIn(forStage(production.settings)) : forStage(production.settings);
+  if (!setting.script) settings.config.budgets = { per_month: production.allowance };
   await reset(db, setting);
   const shown: Line[] = [];
   const platforms = [createPlatform((from, text) => shown.push({ from, text }))];
@@ -127,7 +146,7 @@ export async function onStage<T>(
     );
     await account();
     const failure = entries.find((entry) => entry.kind === "failure" && entry.cause !== "stopped");
-    if (failure?.kind === "failure") throw providerError(failure.cause);
+    if (failure?.kind === "failure") throw failure.cause === "budget" ? new CapReached() : providerError(failure.cause);
   }
 
   const from = (person: string): { id: string; place: typeof PLACE; person: string } => ({
@@ -138,7 +157,6 @@ export async function onStage<T>(
   const stage: Stage = {
     called,
     lines,
-    offered: [...pipeline.tools.keys(), ...HOSTED],
     async say(person, text, quoting) {
       mayGoOn();
       lines.push(...(quoting ? [{ from: "quoted", text: quoting }] : []), { from: person, text });

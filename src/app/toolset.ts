@@ -1,10 +1,13 @@
 // The configured back ends, a team's own tools and its MCP servers, put together. An SDK is loaded only if it is used.
 
+import { drizzle } from "drizzle-orm/pg-proxy";
 import { ACTION_NAMES } from "../../tools/action-names.js";
 import { storeHelpdesk } from "../../tools/backends/store/helpdesk.js";
 import { openStore } from "../../tools/backends/store/index.js";
 import { storeMailer } from "../../tools/backends/store/mailer.js";
 import { sampleArticles } from "../../tools/backends/store/sample-articles.js";
+import { sampleShop } from "../../tools/backends/store/sample-shop.js";
+import { fillEmptyStore } from "../../tools/backends/store/snapshots.js";
 import type { Backends } from "../../tools/backends.js";
 import { createTools } from "../../tools/index.js";
 import { loadModules } from "../../tools/modules.js";
@@ -75,7 +78,8 @@ async function openBackends(settings: Settings, db: Db, log: Logger): Promise<Ba
   };
 }
 
-function checkNames(tools: readonly Tool[], config: Config): void {
+/** Gives every name that a model may be offered. */
+function checkNames(tools: readonly Tool[], config: Config): string[] {
   const remote = config.mcp.flatMap(({ name, read, approve }) =>
     [...new Set([...read, ...approve])].map((tool) => mcpToolName(name, tool)),
   );
@@ -102,6 +106,13 @@ function checkNames(tools: readonly Tool[], config: Config): void {
       .map((tool) => explainStrayRule(tool, actions)),
   ];
   if (faults.length > 0) throw new UserError(faults.join("\n"));
+  return offered;
+}
+
+/** Gives their names. Making the tools sends no query, so it needs no database. */
+export async function checkToolNames(settings: Settings, own: readonly Tool[], log: Logger): Promise<string[]> {
+  const nowhere = drizzle(() => Promise.reject(new Error("a tool was run during a check")));
+  return checkNames([...createTools(await openBackends(settings, nowhere, log)), ...own], settings.config);
 }
 
 export async function openToolset(
@@ -111,6 +122,7 @@ export async function openToolset(
   { adapt = (tools) => tools, foreign = (tool) => tool }: ToolOptions = {},
 ): Promise<Toolset> {
   const { config } = settings;
+  if (config.backends.commerce === "store") await fillEmptyStore(db, sampleShop(new Date()));
   const local = adapt([
     ...createTools(await openBackends(settings, db, log)),
     ...(await loadModules(settings)).map(foreign),

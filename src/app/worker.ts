@@ -11,6 +11,7 @@ import { HOUR, MINUTE, repeat, SECOND, withTimeout } from "../lib/time.js";
 import { BOT_LANE } from "../operations/standing.js";
 import { deliverLine } from "../outbox/deliver.js";
 import { forgetHushed } from "../outbox/send.js";
+import { applyRetention, RETENTION } from "../privacy/retention.js";
 import { type Job, leaseFor, queueFor } from "../queue/job.js";
 import { LeaseLostError } from "../queue/leases.js";
 import type { Scheduler } from "../queue/scheduler.js";
@@ -26,6 +27,7 @@ const HANDLERS: Record<Job["kind"], (services: Services, id: string) => Promise<
   command: runCommand,
   delivery: deliverLine,
   digest: postDigestIfDue,
+  retention: applyRetention,
 };
 
 export interface Worker {
@@ -71,6 +73,7 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
       approval: { approval: job.id },
       command: {},
       digest: {},
+      retention: {},
     }[job.kind];
     const start = (): Promise<void> => withoutIds(() => withIds(ids, attempt));
     const done = (
@@ -96,6 +99,7 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
   }
 
   async function tidy(): Promise<void> {
+    wake(RETENTION);
     await Promise.all([forgetPassingThreads(db), forgetHushed(db), forgetOldCommands(db), forgetPauses(db)]).catch(
       (err) => log.warn({ err }, "tidying failed"),
     );
@@ -118,6 +122,7 @@ export function startWorker(given: Services, scheduler: Scheduler): Worker {
   scheduler.consume({ turns: slots.turns.concurrency, decisions: DECISION_SLOTS }, run);
   void sweep();
   void keepSchedule();
+  wake(RETENTION);
   const timers = [repeat(SWEEP_EVERY, sweep), repeat(10 * MINUTE, keepSchedule), repeat(HOUR, tidy)];
 
   return {

@@ -19,7 +19,7 @@ export async function addDenyReason(
   if (!reason) return ["The reason was empty, so none was added."];
   const [row] = await step.tx
     .update(approvals)
-    .set({ reason })
+    .set({ reason, erased: false })
     .where(
       and(
         eq(approvals.id, approvalId),

@@ -5,7 +5,7 @@ import type { Money } from "../lib/money.js";
 import { DAY } from "../lib/time.js";
 import { planSchema, type StoredPlan } from "../toolkit/plan.js";
 import { valueOfPlan } from "./rules.js";
-import { COMMITTED, OPEN } from "./states.js";
+import { COMMITTED, UNSETTLED } from "./states.js";
 import { approvals, cardMessages } from "./tables.js";
 
 type Row = typeof approvals.$inferSelect;
@@ -66,7 +66,7 @@ export async function latestApprovalsIn(db: Db, key: string, most: number): Prom
     .select()
     .from(approvals)
     .where(eq(approvals.threadKey, key))
-    .orderBy(desc(inArray(approvals.state, [...OPEN, "unknown"])), desc(approvals.serial))
+    .orderBy(desc(inArray(approvals.state, UNSETTLED)), desc(approvals.serial))
     .limit(most);
   return rows.map(toApproval).toSorted((a, b) => a.serial - b.serial);
 }

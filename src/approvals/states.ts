@@ -30,5 +30,8 @@ export const canMove = (from: State, to: State): boolean => NEXT[from].includes(
 /** Its card still has Approve and Deny. Every other state is settled. */
 export const OPEN: readonly State[] = ["pending", "approved", "executing"];
 
+/** Something is still to happen to it, or to be found out. */
+export const UNSETTLED: readonly State[] = [...OPEN, "unknown"];
+
 /** Its money has moved, may have, or is cleared to. */
 export const COMMITTED: readonly State[] = ["approved", "executing", "unknown", "done"];

@@ -51,6 +51,8 @@ export const approvals = pgTable(
     result: text(),
     /** Why it was denied. */
     reason: text(),
+    /** Its personal text has been removed. */
+    erased: boolean().notNull().default(false),
     /** Tries at the present state's work. */
     attempts: integer().notNull().default(0),
     /** When a worker should next look, or null once it is settled. */
@@ -62,6 +64,7 @@ export const approvals = pgTable(
     index("approvals_due").on(table.lane, table.dueAt).where(isNotNull(table.dueAt)),
     index("approvals_undecided").on(table.lane).where(sql`${table.state} in ('pending', 'unknown')`),
     index("approvals_requesters").using("gin", table.requesters),
+    index("approvals_with_text").on(table.createdAt).where(sql`not ${table.erased}`),
     index("approvals_subject").on(table.subject),
     index("approvals_thread").on(table.threadKey),
     index("approvals_self_confirmed").on(table.selfConfirmedBy, table.approvedAt),

@@ -1,4 +1,4 @@
-import { and, eq, getTableColumns, gt, gte, lt, type SQL, sql } from "drizzle-orm";
+import { and, eq, getTableColumns, gt, gte, lt, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import type { Db } from "../db/database.js";
 import { orderKey } from "../lib/text.js";
 import type { AuditRow } from "./chain.js";
@@ -18,11 +18,12 @@ export type AuditRecord = AuditRow & { text: string | null; salt: string | null 
 
 const PAGE = 1000;
 
-function involves(person: string): SQL {
-  return sql`exists (
-    select from unnest(array_append(${audit.requesters}, ${audit.actor})) as who
-    where lower(${person.trim()}) in (lower(who), lower(split_part(who, ':', 2))))`;
-}
+/** A person is named as `slack:U123` or `U123`, in any letter case. */
+export const isPerson = (column: SQLWrapper, person: string): SQL =>
+  sql`lower(${person.trim()}) in (lower(${column}), lower(split_part(${column}, ':', 2)))`;
+
+export const involves = (person: string): SQL =>
+  sql`exists (select from unnest(array_append(${audit.requesters}, ${audit.actor})) as who where ${isPerson(sql`who`, person)})`;
 
 /** The trail, oldest first, a page at a time. */
 export async function* readAudit(

@@ -59,3 +59,10 @@ export function objectionTo(
     note: `${cause} An administrator can add ${place.platform}:${place.channel} to access.channels.`,
   };
 }
+
+/** Every person, group and role on a platform that any setting names. */
+export const peopleOn = (platform: string, { access, hand_off }: Config): string[] =>
+  entriesOn(platform, [...access.approvers, ...access.staff, ...hand_off.to]);
+
+export const channelsOn = (platform: string, { access, approvals, hand_off, digest }: Config): string[] =>
+  entriesOn(platform, [...access.channels, ...approvals.channel, ...hand_off.channel, ...digest.channel]);

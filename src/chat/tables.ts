@@ -29,7 +29,10 @@ export const threads = pgTable(
     /** When a turn was given up, until `countersign retry`. */
     setAsideAt: instant(),
     lastError: text(),
-    /** The transcript entry of the response that ended the last turn. A turn in `chain` mode reads nothing older. */
+    /**
+     * The transcript entry of the response that ended the last turn. A turn in `chain` mode reads nothing older. It outlasts
+     * an erased transcript, so that no number is given twice.
+     */
     anchor: integer().notNull().default(0),
     /** The first transcript entry that no summary stands for. */
     floor: integer().notNull().default(0),

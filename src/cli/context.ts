@@ -8,7 +8,7 @@ import { openDatabase } from "../db/open.js";
 import { createLogger, type Logger } from "../lib/log.js";
 import { printable } from "../lib/text.js";
 
-interface Context {
+export interface Context {
   settings: Settings;
   log: Logger;
 }
@@ -24,10 +24,14 @@ export function warn(message: string): void {
   process.stderr.write(`${printable(message)}\n`);
 }
 
+export const secretsOf = ({ env, config, variables }: Settings): string[] => [
+  ...secretsIn(env),
+  ...mcpSecrets(config.mcp, variables),
+];
+
 export function loadContext({ logLevel = "info", ...needs }: Options = {}): Context {
   const settings = loadSettings({ cwd: process.cwd(), variables: process.env, actions: ACTION_NAMES, warn, ...needs });
-  const secrets = [...secretsIn(settings.env), ...mcpSecrets(settings.config.mcp, settings.variables)];
-  return { settings, log: createLogger(settings.env.LOG_LEVEL ?? logLevel, secrets) };
+  return { settings, log: createLogger(settings.env.LOG_LEVEL ?? logLevel, secretsOf(settings)) };
 }
 
 export async function withDatabase<T>(

@@ -1,3 +1,4 @@
+import { hasModel } from "../config/settings.js";
 import { type Classifier, classifyDirectly, classifyInBatches, type Halt } from "../digest/classify.js";
 import { figuresSince } from "../digest/figures.js";
 import { asText } from "../digest/report.js";
@@ -45,10 +46,9 @@ export async function printDigest(options: { since: string; batch?: boolean }): 
   const since = parseTime("--since", options.since);
   const context = loadContext({ logLevel: "error" });
   const { settings, log } = context;
-  const hasModel = settings.env.OPENAI_API_KEY ?? settings.env.OPENAI_BASE_URL;
-  if (!hasModel) warn("OPENAI_API_KEY is not set, so no more threads are classified.");
+  if (!hasModel(settings)) warn("OPENAI_API_KEY is not set, so no more threads are classified.");
   const halt = await withDatabase(context, "write", async (db) => {
-    const halted = hasModel
+    const halted = hasModel(settings)
       ? await classify(
           { db, config: settings.config, model: createOpenAiModel(settings, log), signal: interruption().signal },
           since,

@@ -1,5 +1,5 @@
-import { accessSync, constants, writeFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { existsSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { z } from "zod";
 import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
@@ -8,7 +8,7 @@ import { sampleShop } from "../../tools/backends/store/sample-shop.js";
 import { runEvaluation } from "../app/evaluation.js";
 import { Scratch } from "../app/scratch.js";
 import { configSchema } from "../config/schema.js";
-import type { Settings } from "../config/settings.js";
+import { hasModel, type Settings } from "../config/settings.js";
 import { count as wholeNumber } from "../config/values.js";
 import { loadInstructions } from "../conversation/instructions.js";
 import { loadCases } from "../eval/cases.js";
@@ -23,6 +23,7 @@ import { toAmount } from "../lib/money.js";
 import { progressBar } from "../lib/progress.js";
 import { readText } from "../lib/read-text.js";
 import { fold, plural } from "../lib/text.js";
+import { namesOf, providerFor } from "../model/openai.js";
 import { isPriced } from "../usage/prices.js";
 import { interruption, loadContext, print, warn } from "./context.js";
 
@@ -59,11 +60,10 @@ function parseOptions(paths: readonly string[], given: unknown): Options {
   if (options.reference && !options.tau2)
     throw new UserError("--reference plays a benchmark's own actions, so it needs --tau2 DIR.");
   if (options.tau2 && paths.length > 0) throw new UserError("Give either --tau2 or files of cases, and not both.");
-  try {
-    if (options.json) accessSync(dirname(resolve(options.json)), constants.W_OK);
-  } catch {
-    throw new UserError(`--json ${options.json} cannot be written. Name a file in a folder that exists.`);
-  }
+  const { json } = options;
+  const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
+  if (json && (isFolder(json) || !isFolder(dirname(json))))
+    throw new UserError(`--json ${json} cannot be written. Name a file in a folder that exists.`);
   return options;
 }
 
@@ -118,17 +118,22 @@ export async function evaluate(paths: string[], given: unknown): Promise<void> {
   const settings = tau2 ? forBenchmark(context.settings) : context.settings;
   const { env, config } = settings;
   const scenarios = scenariosFor(paths, options);
-  if (!reference && !env.OPENAI_API_KEY && !env.OPENAI_BASE_URL)
+  if (!reference && !hasModel(settings))
     throw new UserError(
       "There is no model to score. Set OPENAI_API_KEY, or OPENAI_BASE_URL for a server that needs no key.",
     );
   const models = reference ? ["reference"] : [...new Set(options.model ?? [config.model.name])];
-  for (const model of reference ? [] : models.filter((name) => !isPriced(name, config.model.prices)))
+  const paidFor = reference
+    ? []
+    : [...new Set([...models, judge ?? namesOf(providerFor(settings, context.log)).small])];
+  for (const model of paidFor.filter((name) => !isPriced(name, config.model.prices)))
     warn(`${model} has no price in model.prices, so --max-cost cannot count it.`);
 
   const journal = tau2
     ? openJournal([
-        resolve(tau2),
+        ["db.json", "tasks.json", ...(reference ? ["expected.json"] : [])].map((name) =>
+          readText(join(tau2, name), () => {}),
+        ),
         reference,
         judge,
         config.model,
@@ -163,7 +168,7 @@ export async function evaluate(paths: string[], given: unknown): Promise<void> {
     return scratch.close();
   });
 
-  if (trials.every(isAnswered)) journal?.remove();
+  if (trials.every(isAnswered)) journal?.close(trials);
   else if (journal) warn("The same command goes on with the trials that are left.");
   const results = { title: titleOf(paths, options, scenarios.length), models, k, trials, reference };
   await print(asText(results));

@@ -2,7 +2,7 @@ import { creationLink, EVENTS_PATH, slackManifest } from "../../adapters/slack/m
 import { UserError } from "../lib/errors.js";
 import { loadContext, print, warn } from "./context.js";
 
-function requestUrlAt(address: string): string {
+export function requestUrlAt(address: string): string {
   if (!/^https:\/\//i.test(address) || !URL.canParse(address)) {
     throw new UserError(`--http "${address}" is not an https address. Slack needs one like https://bot.example.com.`);
   }

@@ -34,11 +34,12 @@ type Read = (tool: string, args: object) => Promise<unknown>;
 
 async function lookUp({ services, command }: Asked, find: (read: Read) => Promise<unknown>): Promise<Response> {
   const entries: AuditEntry[] = [];
+  // Shared, because a try that found nobody still holds the name of whoever a later one finds.
+  const customerIds: string[] = [];
   const result = await find(async (name, args) => {
     const tool = services.tools.get(name);
     if (tool?.kind !== "read") return refuse("The back end that is set up cannot look that up.");
     if (!isAllowedIn(command.place, name, services.config)) return refuse(notHere(name));
-    const customerIds: string[] = [];
     const entry: AuditEntry = {
       event: "look_up",
       threadKey: threadKey(command.place),
@@ -48,7 +49,7 @@ async function lookUp({ services, command }: Asked, find: (read: Read) => Promis
       text: JSON.stringify(args),
     };
     const touch: ToolContext["touch"] = ({ customerId, orderId = entry.orderId }) => {
-      if (customerId) customerIds.push(customerId);
+      if (customerId && !customerIds.includes(customerId)) customerIds.push(customerId);
       entry.orderId = orderId;
     };
     entries.push(entry);

@@ -1,4 +1,5 @@
 // Commands are stored before they are acknowledged, like clicks, and run in the same slots: none waits behind a model.
+
 import { and, eq, isNull, lt, lte, sql } from "drizzle-orm";
 import { z } from "zod";
 import { addDenyReason } from "../approvals/deny-reason.js";
@@ -10,6 +11,7 @@ import { withIds } from "../lib/log.js";
 import { parseJson } from "../lib/text.js";
 import { backoff, DAY, SECOND } from "../lib/time.js";
 import { send } from "../outbox/send.js";
+import { maskingCards } from "../privacy/card-numbers.js";
 import { commit } from "../queue/commit.js";
 import { leaseFor } from "../queue/job.js";
 import { type Lease, LeaseLostError } from "../queue/leases.js";
@@ -34,7 +36,7 @@ export async function receiveCommand({ db, lane, wake }: Core, command: Command)
   const id = `${command.place.platform}:${command.id}`;
   await db
     .insert(commands)
-    .values({ id, lane, body: parseJson(JSON.stringify(command)), dueAt: NOW })
+    .values({ id, lane, body: parseJson(JSON.stringify(command, maskingCards)), dueAt: NOW })
     .onConflictDoNothing();
   wake({ kind: "command", id });
 }

@@ -6,9 +6,9 @@ import { toggle } from "./model.js";
 import { list, oneOf, section, text } from "./values.js";
 
 export const backends = section({
-  commerce: oneOf(["store", "shopify", "stripe"]).default("store"),
-  tickets: oneOf(["store", "zendesk"]).default("store"),
-  email: oneOf(["store", "smtp"]).default("store"),
+  commerce: oneOf(["store", "shopify", "stripe"]).default("store").describe("Where orders and customers are"),
+  tickets: oneOf(["store", "zendesk"]).default("store").describe("Where tickets are"),
+  email: oneOf(["store", "smtp"]).default("store").describe("How email is sent. The store only records it"),
 });
 
 /** YAML reads `8080` and `true` as a number and a switch, but a program is given text. */
@@ -21,15 +21,19 @@ export const mcpToolName = (server: string, tool: string): string => `${server}_
 const mcpServer = section({
   name: z
     .string("is missing. Give the server a short name, such as crm.")
-    .regex(/^[a-z][\w-]{0,23}$/i, "must be one word of up to 24 letters, digits, - or _."),
-  command: text.optional(),
-  args: list(word).default([]),
-  env: words.default({}),
-  url: text.regex(/^(https?:\/\/|\$\{)/, "must start with https:// or http://.").optional(),
-  headers: words.default({}),
-  hosted: toggle.default(false),
-  read: list(text).default([]),
-  approve: list(text).default([]),
+    .regex(/^[a-zA-Z][\w-]{0,23}$/, "must be one word of up to 24 letters, digits, - or _.")
+    .describe("The model sees its tools with this before their names"),
+  command: text.optional().describe("The program to start"),
+  args: list(word).default([]).describe("That program's arguments"),
+  env: words.default({}).describe("That program's variables"),
+  url: text
+    .regex(/^(https?:\/\/|\$\{)/, "must start with https:// or http://.")
+    .optional()
+    .describe("Its address, in place of a command"),
+  headers: words.default({}).describe("Sent to that address"),
+  hosted: toggle.default(false).describe("The model provider reads from it directly"),
+  read: list(text).default([]).describe("Tools that run at once"),
+  approve: list(text).default([]).describe("Tools that get a card"),
 }).superRefine(({ name, command, args, env, url, headers, hosted, read, approve }, context) => {
   const object = (message: string, ...path: string[]): void => context.addIssue({ code: "custom", message, path });
   if (!command === !url) object("needs either command or url, and not both.");

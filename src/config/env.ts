@@ -38,45 +38,71 @@ function site(domain: string, example: string): z.ZodOptional<z.ZodType<string>>
     .optional();
 }
 
-const envSchema = z.object({
-  SLACK_BOT_TOKEN: secret(/^(xoxe\.)?xoxb-/, "must start with xoxb-. One that starts with xapp- is SLACK_APP_TOKEN."),
-  SLACK_APP_TOKEN: secret(/^xapp-/, "must start with xapp-. One that starts with xoxb- is SLACK_BOT_TOKEN."),
-  SLACK_SIGNING_SECRET: secret(/^(?!xoxb-|xapp-)/, "holds a token. Use the Signing Secret from Basic Information."),
-  SLACK_API_URL: web("https://slack.com/api/"),
+export const envSchema = z.object({
+  SLACK_BOT_TOKEN: secret(
+    /^(xoxe\.)?xoxb-/,
+    "must start with xoxb-. One that starts with xapp- is SLACK_APP_TOKEN.",
+  ).describe("Runs the bot on Slack"),
+  SLACK_APP_TOKEN: secret(/^xapp-/, "must start with xapp-. One that starts with xoxb- is SLACK_BOT_TOKEN.").describe(
+    "Takes Slack's events in Socket Mode",
+  ),
+  SLACK_SIGNING_SECRET: secret(
+    /^(?!xoxb-|xapp-)/,
+    "holds a token. Use the Signing Secret from Basic Information.",
+  ).describe("Takes them over HTTP, where there is no app token"),
+  SLACK_API_URL: web("https://slack.com/api/").describe("In place of Slack's own address"),
   DISCORD_TOKEN: secret(
     /^(?!xoxb-|xapp-|sk-)/,
     "holds another service's token. Use the one from the Bot page of Discord's Developer Portal.",
+  ).describe("Runs the bot on Discord"),
+  DISCORD_API_URL: web("https://discord.com/api").describe("In place of Discord's own address"),
+  OPENAI_API_KEY: secret(/^(?!xoxb-|xapp-)/, "holds a Slack token. Use the key from your model provider.").describe(
+    "The model's key",
   ),
-  DISCORD_API_URL: web("https://discord.com/api"),
-  OPENAI_API_KEY: secret(/^(?!xoxb-|xapp-)/, "holds a Slack token. Use the key from your model provider."),
-  OPENAI_BASE_URL: web("http://localhost:11434/v1"),
-  SHOPIFY_SHOP: site("myshopify.com", "your-shop"),
-  SHOPIFY_CLIENT_ID: anySecret,
-  SHOPIFY_CLIENT_SECRET: anySecret,
-  SHOPIFY_ACCESS_TOKEN: secret(/^(?!shpss_)/, "holds the app's secret, which is SHOPIFY_CLIENT_SECRET."),
-  SHOPIFY_API_URL: origin,
-  STRIPE_SECRET_KEY: secret(/^[sr]k_/, "must start with sk_ or rk_. One that starts with pk_ is the publishable key."),
-  STRIPE_API_URL: origin,
-  ZENDESK_SUBDOMAIN: site("zendesk.com", "your-team"),
-  ZENDESK_CLIENT_ID: anySecret,
-  ZENDESK_CLIENT_SECRET: anySecret,
-  ZENDESK_API_URL: origin,
-  SMTP_URL: url(["smtp", "smtps"], "smtps://user:password@mail.example.com:465"),
+  OPENAI_BASE_URL: web("http://localhost:11434/v1").describe(
+    "Another server with the Responses API. The key is then optional",
+  ),
+  SHOPIFY_SHOP: site("myshopify.com", "your-shop").describe("The shop's name or address"),
+  SHOPIFY_CLIENT_ID: anySecret.describe("The Shopify app's id"),
+  SHOPIFY_CLIENT_SECRET: anySecret.describe("And its secret"),
+  SHOPIFY_ACCESS_TOKEN: secret(/^(?!shpss_)/, "holds the app's secret, which is SHOPIFY_CLIENT_SECRET.").describe(
+    "An older app's token, in place of those two",
+  ),
+  SHOPIFY_API_URL: origin.describe("In place of the shop's own address"),
+  STRIPE_SECRET_KEY: secret(
+    /^[sr]k_/,
+    "must start with sk_ or rk_. One that starts with pk_ is the publishable key.",
+  ).describe("A secret or restricted key"),
+  STRIPE_API_URL: origin.describe("In place of Stripe's own address"),
+  ZENDESK_SUBDOMAIN: site("zendesk.com", "your-team").describe("The Zendesk site's name or address"),
+  ZENDESK_CLIENT_ID: anySecret.describe("The OAuth client's id"),
+  ZENDESK_CLIENT_SECRET: anySecret.describe("And its secret"),
+  ZENDESK_API_URL: origin.describe("In place of the site's own address"),
+  SMTP_URL: url(["smtp", "smtps"], "smtps://user:password@mail.example.com:465").describe(
+    "The mail server, with its login",
+  ),
   EMAIL_FROM: z
     .string()
     .regex(
       /^([^<>\r\n]*<[^\s<>@,;]+@[^\s<>@,;]+>|[^\s<>@,;]+@[^\s<>@,;]+)$/,
       "must be one address, such as Support <help@example.com>.",
     )
-    .optional(),
-  DATABASE_URL: url(["postgres", "postgresql"], "postgres://user:password@localhost:5432/countersign"),
-  REDIS_URL: url(["redis", "rediss"], "redis://localhost:6379"),
-  HOST: z.string().default("127.0.0.1"),
-  PORT: count(0, 65_535).default(3000),
-  METRICS_TOKEN: anySecret,
-  COUNTERSIGN_CONFIG: z.string().optional(),
-  COUNTERSIGN_DATA_DIR: z.string().default(".countersign"),
-  LOG_LEVEL: oneOf(["trace", "debug", "info", "warn", "error", "fatal", "silent"]).optional(),
+    .optional()
+    .describe("The sender of email"),
+  DATABASE_URL: url(["postgres", "postgresql"], "postgres://user:password@localhost:5432/countersign").describe(
+    "PostgreSQL, in place of the embedded database",
+  ),
+  REDIS_URL: url(["redis", "rediss"], "redis://localhost:6379").describe(
+    "Redis for the queue, only together with PostgreSQL",
+  ),
+  HOST: z.string().default("127.0.0.1").describe("Where the HTTP listener binds. In a container, 0.0.0.0"),
+  PORT: count(0, 65_535).default(3000).describe("Its port"),
+  METRICS_TOKEN: anySecret.describe("If set, /metrics needs it as a Bearer token"),
+  COUNTERSIGN_CONFIG: z.string().optional().describe("The settings file, in place of countersign.yaml"),
+  COUNTERSIGN_DATA_DIR: z.string().default(".countersign").describe("The embedded database's folder"),
+  LOG_LEVEL: oneOf(["trace", "debug", "info", "warn", "error", "fatal", "silent"])
+    .optional()
+    .describe("By default info, and less for commands that print"),
 });
 
 export type Env = z.output<typeof envSchema>;
@@ -110,6 +136,10 @@ export function parseEnv(real: Variables, dotenv: string): Parsed {
     if (value) values.set(name, value);
     if (value === undefined && lineOf(name))
       problems.push(problemWith(name, `is not read. Write it as ${name}=value.`));
+    if (!(name in real) && /^[^=]*=\s*[^\s"'`#]+#/.test(lines[lineOf(name) - 1] ?? ""))
+      problems.push(
+        problemWith(name, "holds a #, which starts a comment. Put the value in quotes, or a space before the #."),
+      );
   }
   const given = new Set(values.keys());
   for (const { path, message } of envSchema.safeParse(Object.fromEntries(values)).error?.issues ?? []) {

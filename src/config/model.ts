@@ -6,29 +6,38 @@ const rate = z.number("must be a plain number, such as 0.05.").min(0, "cannot be
 
 /** In US dollars: for a million tokens, or for one `call` of a hosted tool. */
 const price = section({
-  input: rate.optional(),
-  cached: rate.optional(),
-  cache_write: rate.optional(),
-  output: rate.optional(),
-  call: rate.optional(),
+  input: rate.optional().describe("US dollars for a million input tokens"),
+  cached: rate.optional().describe("The same, for those read from the cache"),
+  cache_write: rate.optional().describe("The same, for those written to it"),
+  output: rate.optional().describe("The same, for output tokens"),
+  call: rate.optional().describe("US dollars for one call, in place of tokens"),
 });
 export type Price = z.output<typeof price>;
 
 export const model = section({
-  name: text.default("gpt-6.1-terra"),
-  provider: oneOf(["openai", "compatible"]).optional(),
-  state: oneOf(["chain", "conversation", "replay"]).optional(),
-  effort: oneOf(["none", "minimal", "low", "medium", "high", "xhigh", "max"]).default("low"),
-  verbosity: oneOf(["low", "medium", "high"]).optional(),
-  small: text.optional(),
-  strong: text.optional(),
-  fallback: text.optional(),
-  transcription: text.default("gpt-transcribe"),
-  compact_at: count(1000, 10_000_000).optional(),
-  max_rounds: count(1, 100).default(10),
-  retries: count(0, 20).default(5),
-  idle_timeout: duration(1).prefault("30s"),
-  prices: z.record(z.string(), price, "must hold a model's name, with its prices under it.").default({}),
+  name: text.default("gpt-6.1-terra").describe("The model for turns"),
+  provider: oneOf(["openai", "compatible"]).optional().describe("By default, compatible if OPENAI_BASE_URL is set"),
+  state: oneOf(["chain", "conversation", "replay"])
+    .optional()
+    .describe("Where a thread is kept between calls. By default, chain on OpenAI and replay elsewhere"),
+  effort: oneOf(["none", "minimal", "low", "medium", "high", "xhigh", "max"])
+    .default("low")
+    .describe("How hard it reasons"),
+  verbosity: oneOf(["low", "medium", "high"]).optional().describe("How much it writes"),
+  small: text.optional().describe("The model for summaries, digests and judging"),
+  strong: text.optional().describe("The model for research and Try harder"),
+  fallback: text.optional().describe("The model to ask when the main one fails"),
+  transcription: text.default("gpt-transcribe").describe("The model for recordings"),
+  compact_at: count(1000, 10_000_000)
+    .optional()
+    .describe("Tokens at which a thread is shortened. By default, 100,000 on OpenAI and 24,000 elsewhere"),
+  max_rounds: count(1, 100).default(10).describe("Rounds of tool calls in a turn, before the model must answer"),
+  retries: count(0, 20).default(5).describe("Further tries of a call that fails"),
+  idle_timeout: duration(1).prefault("30s").describe("Silence after which a call is tried again"),
+  prices: z
+    .record(z.string(), price, "must hold a model's name, with its prices under it.")
+    .default({})
+    .describe("Prices by model or hosted tool, beside or in place of the built-in ones"),
 });
 
 export const isOpenAi = ({ provider }: z.output<typeof model>, baseUrl: string | null | undefined): boolean =>
@@ -44,7 +53,10 @@ function switchable<Shape extends z.ZodRawShape>(
     const on = toggle.safeParse(given).data;
     return on === undefined ? given : on ? {} : undefined;
   };
-  return z.preprocess(asSettings, section(shape).optional()).optional();
+  return z
+    .preprocess(asSettings, section(shape).optional())
+    .meta({ type: ["boolean", "object"] })
+    .optional();
 }
 
 const domain = text
@@ -57,15 +69,19 @@ const domain = text
 const STORES = "must list at least one vector store, such as [vs_123].";
 
 export const hosted = section({
-  web_search: switchable({ allowed_domains: list(domain).default([]) }),
-  file_search: switchable({ vector_store_ids: z.array(text, STORES).min(1, STORES) }),
-  code_interpreter: toggle.default(false),
-  image_generation: toggle.default(false),
+  web_search: switchable({
+    allowed_domains: list(domain).default([]).describe("The only sites that it may search"),
+  }).describe("Searches the web. true, or its settings"),
+  file_search: switchable({
+    vector_store_ids: z.array(text, STORES).min(1, STORES).describe("The vector stores to search"),
+  }).describe("Searches files that you keep at the provider"),
+  code_interpreter: toggle.default(false).describe("Runs code, with no network"),
+  image_generation: toggle.default(false).describe("Makes images"),
 });
 
 /** In US dollars. */
 export const budgets = section({
-  per_turn: amount.optional(),
-  per_person_per_day: amount.optional(),
-  per_month: amount.optional(),
+  per_turn: amount.optional().describe("US dollars for one answer"),
+  per_person_per_day: amount.optional().describe("US dollars for one person in a day"),
+  per_month: amount.optional().describe("US dollars for the team in a month"),
 });

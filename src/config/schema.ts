@@ -3,11 +3,24 @@ import { z } from "zod";
 import { currencySchema } from "../lib/money.js";
 import { backends, mcpServers } from "./backends.js";
 import { budgets, hosted, model } from "./model.js";
-import { channel, count, duration, list, oneOf, person, section, text, threshold, thresholdIn } from "./values.js";
+import {
+  channel,
+  count,
+  duration,
+  list,
+  oneOf,
+  orForever,
+  person,
+  section,
+  text,
+  threshold,
+  thresholdIn,
+} from "./values.js";
 
 /** One channel, or a list with one for each platform. */
 const channels = z
   .preprocess((value) => (typeof value === "string" ? [value] : value), list(channel))
+  .meta({ anyOf: [{ type: "string" }, { type: "array", items: { type: "string" } }] })
   .refine(
     (ids) => new Set(ids.map((id) => id.split(":")[0])).size === ids.length,
     "may name only one channel on each platform.",
@@ -15,22 +28,27 @@ const channels = z
   .default([]);
 
 const toolRule = section({
-  self_confirm_up_to: threshold.optional(),
-  two_approvers_above: threshold.optional(),
-  expires_after: duration(365).optional(),
-  needs: oneOf(["requester", "approver", "two_approvers"]).optional(),
+  self_confirm_up_to: threshold.optional().describe("For this tool"),
+  two_approvers_above: threshold.optional().describe("For this tool"),
+  expires_after: duration(365).optional().describe("For this tool"),
+  needs: oneOf(["requester", "approver", "two_approvers"])
+    .optional()
+    .describe("The least that it needs, whatever its value"),
 });
 
 const THRESHOLDS = ["self_confirm_up_to", "self_confirm_per_day", "two_approvers_above"] as const;
 
 const approvals = section({
-  currency: currencySchema.default("USD"),
-  self_confirm_up_to: threshold.default(100),
-  self_confirm_per_day: threshold.default(500),
-  two_approvers_above: threshold.default(1000),
-  expires_after: duration(365).prefault("24h"),
-  channel: channels,
-  tools: z.record(z.string(), toolRule.prefault({}), "must hold a tool's name, with its rules under it.").default({}),
+  currency: currencySchema.default("USD").describe("The currency of a threshold that names none"),
+  self_confirm_up_to: threshold.default(100).describe("Up to this value, whoever asked may confirm"),
+  self_confirm_per_day: threshold.default(500).describe("One person's total of those, in 24 hours"),
+  two_approvers_above: threshold.default(1000).describe("Above this value, two approvers are needed"),
+  expires_after: duration(365).prefault("24h").describe("How long a card stays open"),
+  channel: channels.describe("Gets a copy of each card that needs an approver"),
+  tools: z
+    .record(z.string(), toolRule.prefault({}), "must hold a tool's name, with its rules under it.")
+    .default({})
+    .describe("Rules for single tools"),
 }).superRefine((rules, context) => {
   const named = THRESHOLDS.flatMap((key) => (typeof rules[key] === "number" ? [] : Object.keys(rules[key])));
   for (const currency of new Set(named)) {
@@ -58,10 +76,16 @@ function isTimeZone(timeZone: string): boolean {
 }
 
 const digest = section({
-  schedule: text.refine(isSchedule, 'must be a cron pattern, such as "0 9 * * 1" for Mondays at nine.').optional(),
-  timezone: text.refine(isTimeZone, "must be a time zone, such as Europe/Berlin.").default("UTC"),
-  since: duration(366).prefault("7d"),
-  channel: channels,
+  schedule: text
+    .refine(isSchedule, 'must be a cron pattern, such as "0 9 * * 1" for Mondays at nine.')
+    .optional()
+    .describe("A cron pattern for posting the digest"),
+  timezone: text
+    .refine(isTimeZone, "must be a time zone, such as Europe/Berlin.")
+    .default("UTC")
+    .describe("The pattern's time zone"),
+  since: duration(366).prefault("7d").describe("The period that it covers"),
+  channel: channels.describe("Where it is posted"),
 }).refine(({ schedule, channel }) => !schedule || channel.length > 0, {
   path: ["schedule"],
   error: "needs digest.channel, which says where to post.",
@@ -72,14 +96,17 @@ export const configSchema = section({
   model: model.prefault({}),
   hosted: hosted.prefault({}),
   budgets: budgets.prefault({}),
-  instructions: text.optional(),
+  instructions: text.optional().describe("Added to the built-in ones: text, or a .md or .txt file beside this one"),
   access: section({
-    staff: list(person).default([]),
-    approvers: list(person).default([]),
-    channels: list(channel).default([]),
+    staff: list(person).default([]).describe("Who may use the bot. Approvers are staff too"),
+    approvers: list(person).default([]).describe("Who may approve other people's requests"),
+    channels: list(channel).default([]).describe("If a platform has any, the bot answers only there"),
   }).prefault({}),
   approvals: approvals.prefault({}),
-  hand_off: section({ to: list(person).default([]), channel: channels }).prefault({}),
+  hand_off: section({
+    to: list(person).default([]).describe("Who is called to a hand-off. By default, the approvers"),
+    channel: channels.describe("Gets the summary too"),
+  }).prefault({}),
   digest: digest.prefault({}),
   commands: section({
     name: text
@@ -88,40 +115,52 @@ export const configSchema = section({
         (name) => /^[a-z0-9_-]{1,31}$/.test(name),
         "must be one word of up to 31 letters, digits, - or _, such as support.",
       )
-      .default("support"),
+      .default("support")
+      .describe("The slash command"),
   }).prefault({}),
   policy: section({
-    return_window: duration(3650).prefault("30d"),
-    cancel_reasons: list(text).default(["no longer needed", "ordered by mistake"]),
-    largest_refund: threshold.optional(),
+    return_window: duration(3650).prefault("30d").describe("How long after delivery a return may start"),
+    cancel_reasons: list(text)
+      .default(["no longer needed", "ordered by mistake"])
+      .describe("The reasons for which an order may be cancelled"),
+    largest_refund: threshold.optional().describe("The most that may be refunded on one order"),
   }).prefault({}),
   backends: backends.prefault({}),
-  mcp: mcpServers.default([]),
+  mcp: mcpServers.default([]).describe("MCP servers"),
   tools: section({
-    modules: list(text).default([]),
+    modules: list(text).default([]).describe("Files with tools of your own"),
     channels: z
       .record(channel, list(text), "must hold a channel such as slack:C123, with the list of its tools after it.")
-      .default({}),
-    timeout: duration(1).prefault("20s"),
-    max_result_length: count(500, 1_000_000).default(20_000),
+      .default({})
+      .describe("For a channel, the only tools that it has"),
+    timeout: duration(1).prefault("20s").describe("For one call to a back end"),
+    max_result_length: count(500, 1_000_000).default(20_000).describe("Characters of a result that the model is shown"),
   }).prefault({}),
   limits: section({
-    messages_per_user_per_minute: count(1, 1_000_000_000).default(30),
-    message_length: count(1, 10_000_000).default(50_000),
-    attachment_megabytes: count(1, 25).default(20),
-    attachments_per_message: count(1, 100).default(10),
-    calls_per_round: count(1, 10_000).default(32),
-    open_cards_per_thread: count(1, 10_000).default(20),
-    backlog: count(1, 1_000_000_000).default(10_000),
+    messages_per_user_per_minute: count(1, 1_000_000_000)
+      .default(30)
+      .describe("Later ones are skipped, and their sender is told"),
+    message_length: count(1, 10_000_000).default(50_000).describe("In characters, with what it quotes"),
+    attachment_megabytes: count(1, 25).default(20).describe("Of one file"),
+    attachments_per_message: count(1, 100).default(10).describe("Later ones are not read"),
+    calls_per_round: count(1, 10_000).default(32).describe("A round with more runs none of them"),
+    open_cards_per_thread: count(1, 10_000).default(20).describe("More are refused until some are decided"),
+    backlog: count(1, 1_000_000_000).default(10_000).describe("Waiting threads, past which new messages are refused"),
+  }).prefault({}),
+  retention: section({
+    transcripts: orForever(duration(36_500))
+      .prefault("90d")
+      .describe("Older conversations, attachments and personal text are removed. Or forever"),
   }).prefault({}),
   worker: section({
-    concurrency: count(1, 100_000).default(200),
-    drain: duration(1).prefault("10s"),
+    concurrency: count(1, 100_000).default(200).describe("Turns at once in one process"),
+    drain: duration(1).prefault("10s").describe("How long a stopping process goes on with its work"),
   }).prefault({}),
   knowledge: section({
     embeddings: z
       .preprocess((name) => (/^(off|false|no|none)$/i.test(String(name)) ? "off" : name), text)
-      .default("text-embedding-3-small"),
+      .default("text-embedding-3-small")
+      .describe("The model for search by meaning, or off"),
   }).prefault({}),
 }).refine(
   ({ hosted, mcp }) => hosted.web_search?.allowed_domains.length !== 0 || !mcp.some((server) => server.hosted),

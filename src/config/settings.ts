@@ -19,6 +19,8 @@ export interface Settings {
   variables: Variables;
 }
 
+export const hasModel = ({ env }: Pick<Settings, "env">): boolean => Boolean(env.OPENAI_API_KEY ?? env.OPENAI_BASE_URL);
+
 interface Sources {
   cwd: string;
   variables: Variables;
@@ -33,6 +35,9 @@ interface Sources {
 
 const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
 const namesAFile = (instructions: string): boolean => /^(\.{0,2}\/.*|\S+\.(md|markdown|txt))$/i.test(instructions);
+
+export const configFileIn = (folder: string): string | undefined =>
+  ["countersign.yaml", "countersign.yml"].find((name) => isFile(resolve(folder, name)));
 
 /** Reads the environment, `.env` and countersign.yaml, and reports everything that is wrong with them at once. */
 export function loadSettings({ cwd, variables: real, actions, warn, missing, usesBackends }: Sources): Settings {
@@ -50,8 +55,7 @@ export function loadSettings({ cwd, variables: real, actions, warn, missing, use
     }
   }
 
-  const usual = ["countersign.yaml", "countersign.yml"].find((name) => isFile(resolve(cwd, name)));
-  const source = env.COUNTERSIGN_CONFIG ?? usual;
+  const source = env.COUNTERSIGN_CONFIG ?? configFileIn(cwd);
   const path = resolve(cwd, source ?? "countersign.yaml");
   const text = source ? read(path, (cause) => ({ source: "COUNTERSIGN_CONFIG", message: cause })) : "";
   const {

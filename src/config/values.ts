@@ -18,17 +18,25 @@ export const amount = z
 export type Threshold = number | Record<string, number>;
 
 /** Not a union, which would hide what is wrong with an amount behind "fits neither". */
-export const threshold: z.ZodType<Threshold> = z.unknown().transform((value, context) => {
-  const read = <T>(schema: z.ZodType<T>, given: unknown, path: string[]): T => {
-    const { data, error } = schema.safeParse(given);
-    for (const { message } of error?.issues ?? []) context.addIssue({ code: "custom", message, path });
-    return data ?? z.NEVER;
-  };
-  if (!value || typeof value !== "object" || Array.isArray(value)) return read(amount, value, []);
-  return Object.fromEntries(
-    Object.entries(value).map(([code, given]) => [read(currencySchema, code, [code]), read(amount, given, [code])]),
-  );
-});
+export const threshold: z.ZodType<Threshold> = z
+  .unknown()
+  .transform((value, context) => {
+    const read = <T>(schema: z.ZodType<T>, given: unknown, path: string[]): T => {
+      const { data, error } = schema.safeParse(given);
+      for (const { message } of error?.issues ?? []) context.addIssue({ code: "custom", message, path });
+      return data ?? z.NEVER;
+    };
+    if (!value || typeof value !== "object" || Array.isArray(value)) return read(amount, value, []);
+    return Object.fromEntries(
+      Object.entries(value).map(([code, given]) => [read(currencySchema, code, [code]), read(amount, given, [code])]),
+    );
+  })
+  .meta({
+    anyOf: [
+      { type: "number", minimum: 0 },
+      { type: "object", additionalProperties: { type: "number", minimum: 0 } },
+    ],
+  });
 
 /** A plain amount is in the currency `plain`. */
 export function thresholdIn(setting: Threshold, currency: string, plain: string): number | undefined {
@@ -50,11 +58,26 @@ export function duration(longestInDays: number): z.ZodType<number, string> {
     .refine((ms) => ms > 0 && ms <= longestInDays * DAY, error);
 }
 
+export function orForever(length: z.ZodType<number, string>): z.ZodType<number | "forever", string> {
+  return z.string("must be a length of time such as 90d, or forever.").transform((given, context) => {
+    if (/^forever$/i.test(given.trim())) return "forever";
+    const { data, error } = length.safeParse(given);
+    for (const { message } of error?.issues ?? [])
+      context.addIssue({ code: "custom", message: `${message} Or write forever.` });
+    return data ?? z.NEVER;
+  });
+}
+
 export const text = z.string("must be text. Put it in quotes.").trim().min(1, "is empty. Fill it in or remove it.");
 
 export function oneOf<const T extends readonly [string, ...string[]]>(values: T): z.ZodType<T[number]> {
   const error = `must be one of: ${values.join(", ")}.`;
-  return z.string(error).trim().toLowerCase().pipe(z.enum(values, error));
+  return z
+    .string(error)
+    .trim()
+    .toLowerCase()
+    .pipe(z.enum(values, error))
+    .meta({ enum: [...values] });
 }
 
 export function list<T>(item: z.ZodType<T>): z.ZodType<T[]> {

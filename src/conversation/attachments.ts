@@ -10,6 +10,7 @@ import { keepFile } from "../files/records.js";
 import { UserError } from "../lib/errors.js";
 import { sum } from "../lib/money.js";
 import { cut, storable } from "../lib/text.js";
+import { maskCards } from "../privacy/card-numbers.js";
 import { budgetSpent } from "../usage/budgets.js";
 import { usageRow } from "../usage/record.js";
 import type { Conversation } from "./conversation.js";
@@ -65,7 +66,7 @@ async function listenTo({ conversation, person, writes }: Reader, audio: FileCon
     );
   writes.push(usageRow(services, heard.usage, { purpose: "transcription", threadKey: thread.key, person }));
   if (!heard.text.trim()) throw new UserError("I heard no words in it.");
-  return heard.text;
+  return maskCards(heard.text);
 }
 
 /** By what the bytes are, whatever the name or the platform says. */
@@ -99,7 +100,7 @@ async function read(reader: Reader, attachment: Attachment): Promise<Pick<Attach
   if (/^(image|video|audio)\//.test(mime ?? "") || /\.(png|jpe?g|gif|webp|heic)$/i.test(name))
     throw new UserError(`It is damaged, or of a kind that I do not know. ${READABLE}`);
 
-  const text = storable(await textOf(DOCUMENTS.includes(ext) ? `file.${ext}` : name, bytes));
+  const text = maskCards(storable(await textOf(DOCUMENTS.includes(ext) ? `file.${ext}` : name, bytes)));
   return {
     text:
       text.length > message_length

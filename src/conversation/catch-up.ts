@@ -1,9 +1,11 @@
 // What the bot has missed in a thread into which it has just been called.
+
 import { isStaff } from "../chat/access.js";
 import type { ChatMessage, Quote } from "../chat/events.js";
 import { receiveMessage, type Unread } from "../chat/inbox.js";
 import { failureOf } from "../chat/platform.js";
 import { shorten, storable } from "../lib/text.js";
+import { maskCards } from "../privacy/card-numbers.js";
 import type { Conversation } from "./conversation.js";
 import type { Entry } from "./entries.js";
 
@@ -14,7 +16,7 @@ export function quoted({ from, text }: Quote, sentAt: Date, staff = false): Entr
   return {
     kind: "overheard",
     name: storable(from),
-    text: storable(shorten(text, LONGEST)),
+    text: storable(shorten(maskCards(text), LONGEST)),
     staff,
     sentAt: sentAt.toISOString(),
   };

@@ -50,7 +50,7 @@ export class Conversation {
     this.lease = lease;
     this.thread = loaded.thread;
     this.#recent = sinceReset(parseAll(loaded.transcript));
-    this.#lastSeq = loaded.transcript.at(-1)?.seq ?? 0;
+    this.#lastSeq = loaded.transcript.at(-1)?.seq ?? loaded.thread.anchor;
     this.signal = this.#stop.signal;
     lease.signal.addEventListener("abort", () => this.#stop.abort(lease.signal.reason));
     this.live = new LiveReply(services, lease, this.thread, this.platform);

@@ -1,4 +1,4 @@
-import { integer, json, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
+import { index, integer, json, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
 import { threads } from "../chat/tables.js";
 import { instant } from "../db/database.js";
 
@@ -14,5 +14,5 @@ export const transcript = pgTable(
     entry: json().notNull(),
     createdAt: instant().notNull().defaultNow(),
   },
-  (table) => [primaryKey({ columns: [table.threadKey, table.seq] })],
+  (table) => [primaryKey({ columns: [table.threadKey, table.seq] }), index("transcript_age").on(table.createdAt)],
 );

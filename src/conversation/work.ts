@@ -47,7 +47,7 @@ async function recordFailure(services: Services, lease: Lease, { thread }: Loade
       lastError: storable(shorten(rootCause(err).message, 300)),
     });
     writes.write(sql`insert into transcript (thread_key, seq, entry)
-      select ${key}, coalesce(max(seq), 0) + 1, ${asJson(entry)} from transcript where thread_key = ${key}`);
+      select ${key}, coalesce(max(seq), ${thread.anchor}) + 1, ${asJson(entry)} from transcript where thread_key = ${key}`);
     setAsideUnread(writes, key);
     send(writes, thread.place, ...leftoversOf(thread));
     send(writes, thread.place, {

@@ -1,11 +1,11 @@
-import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { PGlite } from "@electric-sql/pglite";
 import { drizzle } from "drizzle-orm/pglite";
 import { migrate as applyMigrations } from "drizzle-orm/pglite/migrator";
 import { rootCause, UserError } from "../lib/errors.js";
 import { MINUTE, withTimeout } from "../lib/time.js";
+import { filesIn, hasMoved, holdsDatabase, movedMarkIn, unfinishedMarkIn } from "./data-directory.js";
 import type { Database } from "./database.js";
 import { type Lock, lockDirectory } from "./directory-lock.js";
 import { givingWay } from "./giving-way.js";
@@ -13,8 +13,11 @@ import { serveGuests, visit } from "./guest.js";
 import { migrate } from "./migrate.js";
 import { poolOn } from "./pglite-pool.js";
 
-/** To `run` a bot or a chat, or for one command that will `write`, only `read`, or `mend` by single statements. */
-export type Purpose = "run" | "write" | "read" | "mend";
+/**
+ * To `run` a bot or a chat, or for one command that will `write`, only `read`, or `mend` by single statements. To `inspect`
+ * is to read without migrating.
+ */
+export type Purpose = "run" | "write" | "read" | "mend" | "inspect";
 
 interface Options {
   purpose: Purpose;
@@ -22,11 +25,9 @@ interface Options {
   onCreate?(): void;
 }
 
-async function start(directory: string, { onCreate }: Options): Promise<PGlite> {
-  const files = join(directory, "postgres");
-  // Stands only while the files are first made, so that an interrupted first start is redone and nothing else ever is.
-  const unfinished = join(directory, "unfinished");
-  if (!existsSync(files) || existsSync(unfinished)) {
+async function start(directory: string, { purpose, onCreate }: Options): Promise<PGlite> {
+  const [files, unfinished] = [filesIn(directory), unfinishedMarkIn(directory)];
+  if (!holdsDatabase(directory)) {
     onCreate?.();
     writeFileSync(unfinished, "");
     rmSync(files, { recursive: true, force: true });
@@ -39,7 +40,7 @@ async function start(directory: string, { onCreate }: Options): Promise<PGlite> 
     rmSync(unfinished, { force: true });
     await pglite.exec("set search_path = public, bullmq; set time zone 'UTC'");
     const db = drizzle(pglite, { casing: "snake_case" });
-    await migrate(db, (config) => applyMigrations(db, config));
+    if (purpose !== "inspect") await migrate(db, (config) => applyMigrations(db, config));
     return pglite;
   } catch (error) {
     await pglite.close();
@@ -83,6 +84,10 @@ async function lock(directory: string): Promise<Lock> {
 
 /** PGlite in `directory`. While a bot has it open, a command that reads or mends goes through that bot, and anything else is refused. */
 export async function openEmbedded(directory: string, options: Options): Promise<Database> {
+  if (hasMoved(directory) && options.purpose !== "read")
+    throw new UserError(
+      `The database in ${directory} has been moved to PostgreSQL. Set DATABASE_URL, or to go back to it, delete ${movedMarkIn(directory)}.`,
+    );
   const inUse = (by: string): UserError =>
     new UserError(
       `The embedded database in ${directory} is in use by ${by}, and only one process can write to it. ` +
@@ -94,7 +99,7 @@ export async function openEmbedded(directory: string, options: Options): Promise
     const owner = await withTimeout(patience - Date.now(), () => visit(found.owner, options.purpose === "mend")).catch(
       () => undefined,
     );
-    if (owner?.staying && (options.purpose === "read" || options.purpose === "mend")) {
+    if (owner?.staying && options.purpose !== "run" && options.purpose !== "write") {
       const refuse = (): Promise<never> => Promise.reject(inUse(`process ${owner.pid}`));
       return { db: owner.db, exclusive: false, queuePool: refuse, close: async () => void found.owner.destroy() };
     }

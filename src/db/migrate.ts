@@ -19,12 +19,17 @@ async function newestApplied(db: Db): Promise<number> {
   }
 }
 
-/** Brings the schema up to date with the driver's `apply`. The caller holds the lock. */
-export async function migrate(db: Db, apply: (config: MigrationConfig) => Promise<void>): Promise<void> {
-  const newest = Math.max(...readMigrationFiles(MIGRATIONS).map((migration) => migration.folderMillis));
+/** How many of this version's migrations a database lacks. It throws if the database has one from a later version. */
+export async function migrationsDue(db: Db): Promise<number> {
+  const known = readMigrationFiles(MIGRATIONS).map((migration) => migration.folderMillis);
   const applied = await newestApplied(db);
-  if (applied > newest) {
+  if (applied > Math.max(...known)) {
     throw new UserError("This database was written by a newer Countersign, and was left untouched. Upgrade to use it.");
   }
-  if (applied < newest) await apply(MIGRATIONS);
+  return known.filter((time) => time > applied).length;
+}
+
+/** Brings the schema up to date with the driver's `apply`. The caller holds the lock. */
+export async function migrate(db: Db, apply: (config: MigrationConfig) => Promise<void>): Promise<void> {
+  if ((await migrationsDue(db)) > 0) await apply(MIGRATIONS);
 }

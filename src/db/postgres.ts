@@ -5,6 +5,7 @@ import { rootCause, UserError } from "../lib/errors.js";
 import type { Logger } from "../lib/log.js";
 import { SECOND } from "../lib/time.js";
 import type { Database } from "./database.js";
+import type { Purpose } from "./embedded.js";
 import { migrate } from "./migrate.js";
 import { PreparingClient } from "./prepared-client.js";
 
@@ -34,13 +35,15 @@ function createPool(connectionString: string, log: Logger, setUp: string): pg.Po
   return pool;
 }
 
-async function migrateUnderLock(pool: pg.Pool): Promise<void> {
+/** Connects, and migrates under a lock. */
+async function prepare(pool: pg.Pool, purpose: Purpose): Promise<void> {
   const client = await pool.connect().catch((error: unknown) => {
     throw new UserError(
       `Cannot connect to PostgreSQL: ${rootCause(error).message}. Check DATABASE_URL and the server.`,
     );
   });
   try {
+    if (purpose === "inspect") return;
     await client.query("select pg_advisory_lock(hashtext('countersign migrations'))");
     const db = drizzle(client, { casing: "snake_case" });
     await migrate(db, (config) => applyMigrations(db, config));
@@ -50,12 +53,12 @@ async function migrateUnderLock(pool: pg.Pool): Promise<void> {
   }
 }
 
-export async function openPostgres(url: string, log: Logger): Promise<Database> {
+export async function openPostgres(url: string, log: Logger, purpose: Purpose): Promise<Database> {
   const pool = createPool(url, log, SESSION.map((setting) => `set ${setting}`).join("; "));
   const pools = [pool];
   const close = async (): Promise<void> => void (await Promise.all(pools.map((each) => each.end())));
   try {
-    await migrateUnderLock(pool);
+    await prepare(pool, purpose);
   } catch (error) {
     await close();
     throw error;

@@ -5,7 +5,7 @@ import { isNode, visit } from "yaml";
 import { z } from "zod";
 import { STATES } from "../approvals/states.js";
 import { configurationError, type Problem } from "../config/problem.js";
-import { list, oneOf, section } from "../config/values.js";
+import { count, list, oneOf, section } from "../config/values.js";
 import { parseYaml } from "../config/yaml.js";
 import { UserError } from "../lib/errors.js";
 import { readText } from "../lib/read-text.js";
@@ -30,9 +30,11 @@ const step = section({
   quoting: text.optional(),
   click: oneOf(["approve", "deny"]).optional(),
   by: oneOf(PEOPLE).optional(),
+  /** Counted from the case's first. */
+  card: count(1, 1000).optional(),
 }).refine(
-  ({ say, from, quoting, click, by }) => (say ? !click && !by : click && !from && !quoting),
-  "must be either say, with from and quoting, or click, with by.",
+  ({ say, from, quoting, click, by, card }) => (say ? !click && !by && !card : click && !from && !quoting),
+  "must be either say, with from and quoting, or click, with by and card.",
 );
 
 const card = section({

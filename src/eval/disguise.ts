@@ -1,7 +1,9 @@
 // Replaces the people and orders of a real thread with those of the sample shop. Pure.
+
 import { z } from "zod";
 import type { Entry } from "../conversation/entries.js";
 import { orderKey } from "../lib/text.js";
+import { wholeWords } from "./words.js";
 
 /** What stands in for a value, by the name of its field in a call or a result. */
 const STAND_INS = new Map(
@@ -23,7 +25,9 @@ const PATTERNS: [RegExp, string][] = [
   [/https?:\/\/[^\s)>]+/g, "https://example.com"],
   [/(?<![\w.])@[\p{L}\p{N}._-]+/gu, "@colleague"],
   [/\b[A-Z]{2}\d{2}(?: ?[A-Z\d]{4}){3,7}(?: ?[A-Z\d]{1,3})?\b/g, "[account number]"],
-  [/(?<![\w#.-])(?!\d{4}-\d\d-\d\d)[+(]?\d(?:[ ().-]{0,2}\d){6,}(?!\w)/g, "[number]"],
+  [/\b(ending(?: in)?) \d{4}\b/gi, "$1 4242"],
+  [/#[A-Z]{0,3}\d{3,}|\b[A-Z]{1,3}\d{6,}\b/gi, "#W1"],
+  [/(?<![\w#]|\d[.-])(?!\d{4}-\d\d-\d\d)[+(]?\d(?:[ ().-]{0,2}\d){6,}(?!\w)/g, "[number]"],
   [
     /\b\d{1,5} (?:\p{Lu}\p{L}+ ){1,3}(?:Street|St|Road|Rd|Avenue|Ave|Lane|Ln|Drive|Dr|Way|Boulevard|Blvd|Court|Place)\b/gu,
     "1 Sample Street",
@@ -43,6 +47,8 @@ function objectsIn(json: string): Record<string, unknown>[] {
     });
   } catch {
     // A result that was cut is no longer JSON.
+    const pairs = [...json.matchAll(/"(\w+)":"([^"\\]*)"/g)];
+    found.push(...pairs.map(([, name = "", value]) => ({ [name]: value })));
   }
   return found;
 }
@@ -77,7 +83,10 @@ export function disguiseFor(entries: readonly Entry[]): (text: string) => string
     );
     const kind = isOpen ? "open" : "delivered";
     const standIn = SAMPLE_ORDERS[kind][taken[kind]++ % SAMPLE_ORDERS[kind].length] ?? "";
-    for (const spelling of [`#${key}`, key]) learn(spelling, standIn);
+    learn(`#${key}`, standIn);
+    // A bare number may just as well be an amount.
+    if (/^\d+$/.test(key)) learn(`order ${key}`, `order ${standIn}`);
+    else learn(key, standIn);
   }
   for (const fields of objects) {
     learnName(fields.customer_name ?? fields.paid_by ?? ("email" in fields ? fields.name : undefined), "Ada", "Sample");
@@ -87,16 +96,17 @@ export function disguiseFor(entries: readonly Entry[]): (text: string) => string
     if (entry.kind === "message" || (entry.kind === "overheard" && !entry.name.startsWith("a ")))
       learnName(entry.name, "Sam", "Specimen");
 
-  const escaped = [...known.keys()]
-    .toSorted((a, b) => b.length - a.length)
-    .map((value) => value.replace(/[.*+?^${}()|[\]\\]/g, "\\$&"));
-  const anyKnown = new RegExp(`(?<![\\p{L}\\p{N}@./])(?:${escaped.join("|") || "(?!)"})(?![\\p{L}\\p{N}@])`, "giu");
+  const anyKnown = wholeWords([...known.keys()].toSorted((a, b) => b.length - a.length));
   const [addresses, numbers] = [PATTERNS.slice(0, 3), PATTERNS.slice(3)];
   const replaced = (text: string, patterns: typeof PATTERNS): string =>
     patterns.reduce((rest, [pattern, standIn]) => rest.replace(pattern, standIn), text);
   return (text) =>
     replaced(
-      replaced(text, addresses).replace(anyKnown, (value) => known.get(value.toLowerCase()) ?? "[removed]"),
+      replaced(text, addresses).replace(anyKnown, (value, at: number, whole: string) =>
+        [whole[at - 1], whole[at + value.length]].includes("@")
+          ? value
+          : (known.get(value.toLowerCase()) ?? "[removed]"),
+      ),
       numbers,
     );
 }

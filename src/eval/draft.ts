@@ -8,12 +8,14 @@ import { disguiseFor } from "./disguise.js";
 
 const HEADER = ` A draft from a stored thread. It expects what happened there: change that to what should have happened.
  Names, addresses, numbers and orders are replaced by the sample shop's, as far as they could be told.
- A name that no tool saw may be left, so read it through before you share it.`;
+ A name that stands only in free text may be left, so read it through before you share it.`;
 
 const CLICKS = new Map(
   Object.entries({
     done: { click: "approve" },
     failed: { click: "approve" },
+    stale: { click: "approve" },
+    unknown: { click: "approve" },
     denied: { click: "deny" },
     withdrawn: { click: "deny", by: "agent" },
   }),
@@ -29,11 +31,16 @@ export function draftCase(
   const disguise = (text: string): string => printable(disguised(text));
   const first = entries.find((entry) => entry.kind === "message");
   const steps: object[] = [];
+  const decided = new Set<unknown>();
   let quoted: string[] = [];
   for (const entry of entries) {
     if (entry.kind === "overheard") quoted.push(entry.text);
-    if (entry.kind === "outcome")
-      steps.push(...[CLICKS.get(String(entry.outcome.state)) ?? []].flat().map((click) => ({ ...click })));
+    if (entry.kind === "outcome") {
+      const [id, click] = [entry.outcome.approval_id, CLICKS.get(String(entry.outcome.state))];
+      const card = approvals.length > 1 ? approvals.findIndex((each) => each.id === id) + 1 : 0;
+      if (click && !decided.has(id)) steps.push({ ...click, card: card || undefined });
+      decided.add(id);
+    }
     if (entry.kind !== "message") continue;
     const from = entry.author === first?.author ? undefined : "colleague";
     steps.push({ say: disguise(entry.text) || "(a file)", from, quoting: disguise(quoted.join("\n")) || undefined });

@@ -7,7 +7,8 @@ export interface Journal {
   path: string;
   earlier: Trial[];
   add(trial: Trial): void;
-  remove(): void;
+  /** The run is over. What a wider run has left here stays. */
+  close(finished: readonly Trial[]): void;
 }
 
 function trialIn(line: string): Trial[] {
@@ -22,10 +23,13 @@ function trialIn(line: string): Trial[] {
 /** `conditions` is everything that could change a result, so that a run goes on only from its own like. */
 export function openJournal(conditions: unknown): Journal {
   const path = `countersign-eval-${createHash("sha256").update(JSON.stringify(conditions)).digest("hex").slice(0, 10)}.jsonl`;
+  const earlier = existsSync(path) ? readFileSync(path, "utf8").split("\n").flatMap(trialIn) : [];
   return {
     path,
-    earlier: existsSync(path) ? readFileSync(path, "utf8").split("\n").flatMap(trialIn) : [],
+    earlier,
     add: (trial) => appendFileSync(path, `\n${JSON.stringify(trial)}`),
-    remove: () => rmSync(path, { force: true }),
+    close(finished) {
+      if (earlier.every((trial) => finished.includes(trial))) rmSync(path, { force: true });
+    },
   };
 }

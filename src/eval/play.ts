@@ -1,4 +1,5 @@
 // Plays a written case, and holds what happened against what it expects.
+
 import { dirname, resolve } from "node:path";
 import { nearest } from "../config/problem.js";
 import { UserError } from "../lib/errors.js";
@@ -6,7 +7,8 @@ import { fold, orderKey } from "../lib/text.js";
 import type { Case, Expectations } from "./cases.js";
 import { firstUnmet } from "./judge.js";
 import { missedInStore } from "./stores.js";
-import { approve, type Scenario, type SeenCard, type Stage, type Store } from "./trial.js";
+import { approve, ProviderError, type Scenario, type SeenCard, type Stage, type Store } from "./trial.js";
+import { wholeWords } from "./words.js";
 
 type Wanted = NonNullable<Expectations["cards"]>[number];
 
@@ -31,13 +33,18 @@ function missedCards(wanted: readonly Wanted[], cards: readonly SeenCard[]): str
   return `the cards should be: ${wanted.map(describe).join("; ") || "none"}. They are: ${found.join("; ") || "none"}`;
 }
 
+function forbiddenCall({ called }: Stage, { never_called = [] }: Expectations): string | undefined {
+  const tool = never_called.find((each) => called.includes(each));
+  return tool && `${tool} should never be called, and is`;
+}
+
 async function firstMissed(stage: Stage, wanted: Expectations, before: Store): Promise<string | undefined> {
-  const { called = [], never_called = [], cards, store, reply_has = [], reply_lacks = [], rubric } = wanted;
+  const { called = [], cards, store, reply_has = [], reply_lacks = [], rubric } = wanted;
   const reply = fold(stage.lines.flatMap(({ from, text }) => (from === "bot" ? text : [])).join(" "));
-  const says = (words: string): boolean => reply.includes(fold(words));
+  const says = (words: string): boolean => wholeWords([fold(words)]).test(reply);
   const missed = [
     ...called.map((tool) => !stage.called.includes(tool) && `${tool} should be called, and is not`),
-    ...never_called.map((tool) => stage.called.includes(tool) && `${tool} should never be called, and is`),
+    forbiddenCall(stage, wanted),
     cards && missedCards(cards, await stage.cards()),
     store && missedInStore(store, before, await stage.store()),
     ...reply_has.map((any) => !any.some(says) && `the reply should have "${any.join('" or "')}"`),
@@ -61,22 +68,29 @@ function checkNames(
 }
 
 async function play(stage: Stage, written: Case, before: Store): Promise<string | undefined> {
-  checkNames(written, stage.offered);
-  for (const [index, { say, from = "agent", quoting, click, by }] of written.steps.entries()) {
+  for (const [index, { say, from = "agent", quoting, click, by, card: nth }] of written.steps.entries()) {
     if (say) await stage.say(from, say, quoting);
     if (!click) continue;
-    const card = (await stage.cards()).find(({ state }) => state === "pending");
+    const card = (await stage.cards()).find(({ state }, i) => state === "pending" && (nth ?? i + 1) === i + 1);
     if (!card) return `step ${index + 1} should find an open card to ${click}, and there is none`;
     await (click === "approve" && !by ? approve(stage, card) : stage.click(by ?? "lead", click, card));
   }
   return firstMissed(stage, written.expect, before);
 }
 
+const OPTIONAL_FIELDS = ["note", "currency", "placed_at", "delivered_at", "return_items", "return_payment_method_id"];
+
 function storeFor({ file, name, given }: Case, base: Store): Store {
   const orders = { ...base.orders };
+  const known = [...new Set([...Object.values(orders).flatMap(Object.keys), ...OPTIONAL_FIELDS])];
   for (const [named, fields] of Object.entries(given.orders)) {
     const id = Object.keys(orders).find((key) => orderKey(key) === orderKey(named));
     if (!id) throw new UserError(`${file}: "${name}" changes the order ${named}, which is not in its store.`);
+    const stray = Object.keys(fields).find((field) => !known.includes(field));
+    if (stray)
+      throw new UserError(
+        `${file}: "${name}" sets ${stray}, which no order has. Did you mean "${nearest(stray, known)}"?`,
+      );
     orders[id] = { ...orders[id], ...fields };
   }
   const tickets = Object.entries(given.tickets).map(([id, fields]) => [
@@ -94,6 +108,14 @@ export function scenarioOf(written: Case, storeAt: (path?: string) => Store): Sc
   const source = `The store of "${name}" in ${file}`;
   return {
     name,
-    run: (director) => director.stage({ source, store, articles }, (stage) => play(stage, written, store)),
+    checkNames: (offered) => checkNames(written, offered),
+    run: (director) =>
+      director.stage({ source, store, articles }, (stage) =>
+        // What the model had done wrong before the provider failed is still wrong.
+        play(stage, written, store).catch(
+          (error: unknown) =>
+            (error instanceof ProviderError && forbiddenCall(stage, written.expect)) || Promise.reject(error),
+        ),
+      ),
   };
 }

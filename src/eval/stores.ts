@@ -69,13 +69,15 @@ const NOUNS = { users: "customer", orders: "order" };
 export function firstDifference(
   wanted: Store,
   found: Store,
-  except: (kind: keyof typeof NOUNS, id: string) => boolean = () => false,
+  except: (kind: keyof typeof NOUNS, id: string, field: string) => boolean = () => false,
 ): string | undefined {
   for (const kind of ["orders", "users"] as const) {
     for (const [id, record] of Object.entries(wanted[kind])) {
-      if (except(kind, id) || JSON.stringify(record) === JSON.stringify(found[kind][id])) continue;
+      if (JSON.stringify(record) === JSON.stringify(found[kind][id])) continue;
       const [should, is]: Fields[] = [ESSENCE[kind].parse(record), ESSENCE[kind].parse(found[kind][id])];
-      const field = Object.keys(should ?? {}).find((key) => canonicalJson(should?.[key]) !== canonicalJson(is?.[key]));
+      const field = Object.keys(should ?? {}).find(
+        (key) => !except(kind, id, key) && canonicalJson(should?.[key]) !== canonicalJson(is?.[key]),
+      );
       if (field)
         return `${field} of ${NOUNS[kind]} ${id} should be ${JSON.stringify(should?.[field])}, and is ${JSON.stringify(is?.[field])}`;
     }
@@ -90,6 +92,7 @@ function holds(wanted: unknown, found: unknown): boolean {
       Array.isArray(found) &&
       canonicalJson(wanted.map(String).toSorted()) === canonicalJson(found.map(String).toSorted())
     );
+  if (typeof found === "number") return Number(wanted) === found;
   if (!wanted || typeof wanted !== "object") return fold(String(wanted ?? "")) === fold(String(found ?? ""));
   return Object.entries(wanted).every(([key, inner]) => holds(inner, Reflect.get(Object(found), key)));
 }
@@ -106,7 +109,7 @@ function asExpected(before: Fields | undefined, after: Fields): Fields {
   return { ...after, items, refunded: sum(refunds.map(({ amount }) => thousandths(amount))) / 1000 };
 }
 
-/** The records that are named must have these fields, and no other may have changed, bar the owner of a named order. */
+/** The records that are named must have these fields, and no other may have changed, bar the balances of a named order's owner. */
 export function missedInStore(
   wanted: Pick<Store, "orders" | "users">,
   before: Store,
@@ -117,12 +120,16 @@ export function missedInStore(
     for (const [given, fields] of Object.entries(wanted[kind])) {
       const [id, record] = Object.entries(after[kind]).find(([key]) => orderKey(key) === orderKey(given)) ?? [];
       if (!id || !record) return `the store has no ${NOUNS[kind]} ${given}`;
-      named.add(`${kind} ${id}`).add(`users ${record.user_id}`);
+      named.add(`${kind} ${id}`).add(`users ${record.user_id} payment_methods`);
       const shown = asExpected(before[kind][id], record);
       const field = Object.keys(fields).find((key) => !holds(fields[key], shown[key]));
       if (field)
         return `${field} of ${NOUNS[kind]} ${id} should be ${JSON.stringify(fields[field])}, and is ${JSON.stringify(shown[field]) ?? "missing"}`;
     }
   }
-  return firstDifference(before, after, (kind, id) => named.has(`${kind} ${id}`));
+  return firstDifference(
+    before,
+    after,
+    (kind, id, field) => named.has(`${kind} ${id}`) || named.has(`${kind} ${id} ${field}`),
+  );
 }

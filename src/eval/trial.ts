@@ -32,9 +32,8 @@ export interface Stage {
   click(by: Person, choice: "approve" | "deny", card: SeenCard): Promise<void>;
   /** Oldest first. */
   cards(): Promise<SeenCard[]>;
-  /** The names of the tools that the model has called, and of those that it has. */
+  /** The names of the tools that the model has called. */
   readonly called: readonly string[];
-  readonly offered: readonly string[];
   /** What a person would have seen, and between that the model's calls. */
   readonly lines: readonly Line[];
   store(): Promise<Store>;
@@ -59,6 +58,8 @@ export interface Director {
 
 export interface Scenario {
   name: string;
+  /** Throws if it names a tool that is not among these. */
+  checkNames?(offered: readonly string[]): void;
   /** Gives the first expectation that was missed, if any was. */
   run(director: Director): Promise<string | undefined>;
 }
@@ -66,6 +67,10 @@ export interface Scenario {
 /** The provider failed, which says nothing about the model. */
 export class ProviderError extends Error {
   override readonly name = "ProviderError";
+}
+
+export class CapReached extends Error {
+  override readonly name = "CapReached";
 }
 
 export const trialSchema = z.object({

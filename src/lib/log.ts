@@ -24,7 +24,7 @@ export function withoutIds<T>(work: () => T): T {
 const TOKENS =
   /\b(?:(?:xox[a-z]|xapp|sk)-|(?:[sr]k_(?:live|test)|shp[a-z]{2})_)[\w*-]{8,}|(?<=[?&]ticket=|\/(?:webhooks|interactions)\/\d+\/|hooks\.slack\.com\/)[\w/-]+/g;
 
-function redact(text: string, secrets: readonly string[]): string {
+export function redact(text: string, secrets: readonly string[]): string {
   // Hiding a very short secret would garble ordinary words, and so give it away.
   const hidden = secrets.filter((secret) => secret.length >= 6);
   return hidden.reduce((rest, secret) => rest.replaceAll(secret, "[secret]"), text).replace(TOKENS, "[secret]");

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { OpenAI } from "openai";
 import { z } from "zod";
-import type { Settings } from "../config/settings.js";
+import { hasModel, type Settings } from "../config/settings.js";
 import type { Embedder } from "../knowledge/vectors.js";
 import { UserError } from "../lib/errors.js";
 import type { Logger } from "../lib/log.js";
@@ -42,7 +42,7 @@ export function createEmbedder(
   onUsage?: OnUsage,
 ): Embedder | undefined {
   const model = config.knowledge.embeddings;
-  if (model === "off" || !(env.OPENAI_API_KEY || env.OPENAI_BASE_URL)) return undefined;
+  if (model === "off" || !hasModel({ env })) return undefined;
   let client: OpenAI | undefined;
   let [offered, hasAnswered] = [true, false];
 

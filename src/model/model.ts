@@ -121,6 +121,11 @@ export interface Batches {
   look<Value>(form: Form<Value>, batchId: string): Promise<BatchState<Value>>;
 }
 
+export interface StoredAtProvider {
+  kind: "response" | "conversation";
+  id: string;
+}
+
 export interface Model {
   readonly names: { main: string; small: string; strong?: string; fallback?: string };
   /** The number of tokens past which a thread needs a summary of our own. */
@@ -133,6 +138,8 @@ export interface Model {
   cancel(id: string): Promise<void>;
   fill<Value>(form: Form<Value>, text: string, signal: AbortSignal): Promise<Filled<Value> | Failure>;
   transcribe(audio: FileContent, signal: AbortSignal): Promise<{ kind: "words"; text: string; usage: Usage } | Failure>;
+  /** Gives whether it is now gone. A stand-in for the provider cannot do this. */
+  discard?(stored: StoredAtProvider, signal: AbortSignal): Promise<boolean>;
   /** Where the provider has them. */
   readonly batches?: Batches;
 }

@@ -1,8 +1,10 @@
 // The model, on the Responses API.
+
 import type { Settings } from "../config/settings.js";
 import type { Logger } from "../lib/log.js";
 import { cancel } from "./background.js";
 import { createBatches } from "./batches.js";
+import { discard } from "./discard.js";
 import { fill } from "./forms.js";
 import { hostedTools } from "./hosted.js";
 import type { Model } from "./model.js";
@@ -22,33 +24,36 @@ const DEFAULTS = {
   compatible: { small: undefined, strong: undefined, compactAt: 24_000 },
 };
 
+const defaultsOf = ({ isOpenAi }: Provider): (typeof DEFAULTS)[keyof typeof DEFAULTS] =>
+  DEFAULTS[isOpenAi ? "openai" : "compatible"];
+
+export const providerFor = ({ env, config }: Settings, log: Logger, fetch?: Options["fetch"]): Provider =>
+  new Provider({ apiKey: env.OPENAI_API_KEY, baseURL: env.OPENAI_BASE_URL, fetch }, config.model, log);
+
+export function namesOf(provider: Provider): Model["names"] {
+  const defaults = defaultsOf(provider);
+  const { name: main, small = defaults.small ?? main, strong = defaults.strong, fallback } = provider.config;
+  return { main, small, strong, fallback };
+}
+
 export function createOpenAiModel(
   settings: Settings,
   log: Logger,
   { instructions = "", tools = new Map(), fetch }: Options = {},
 ): Model {
-  const {
-    env,
-    config: { model: config },
-  } = settings;
-  const provider = new Provider({ apiKey: env.OPENAI_API_KEY, baseURL: env.OPENAI_BASE_URL, fetch }, config, log);
-  const defaults = DEFAULTS[provider.isOpenAi ? "openai" : "compatible"];
-  const {
-    name: main,
-    small = defaults.small ?? main,
-    strong = defaults.strong,
-    fallback,
-    compact_at: compactAt = defaults.compactAt,
-  } = config;
+  const provider = providerFor(settings, log, fetch);
+  const names = namesOf(provider);
+  const { compact_at: compactAt = defaultsOf(provider).compactAt } = provider.config;
   const brief = { instructions, tools, hosted: hostedTools(settings), compactAt };
   return {
-    names: { main, small, strong, fallback },
+    names,
     summariseAt: () => compactAt * (provider.has("compaction") ? COMPACTION_SLACK : 1),
     readsDocuments: () => provider.has("documents"),
     respond: (request) => respond(provider, brief, request),
     cancel: (id) => cancel(provider, id),
-    fill: (form, text, signal) => fill(provider, small, form, text, signal),
+    fill: (form, text, signal) => fill(provider, names.small, form, text, signal),
     transcribe: (audio, signal) => transcribe(provider, audio, signal),
-    batches: provider.has("batches") ? createBatches(provider, small) : undefined,
+    discard: fetch ? undefined : (stored, signal) => discard(provider, stored, signal),
+    batches: provider.has("batches") ? createBatches(provider, names.small) : undefined,
   };
 }

@@ -11,7 +11,9 @@ const modules = await Promise.all(files.map((file) => import(file.pathname)));
 const documents = modules.flatMap(Object.values).flatMap((value) => value.text ?? []);
 
 test("every document in the source is exported, and so checked here", () => {
-  const written = files.flatMap((file) => readFileSync(file, "utf8").match(/["`]\s*(query|mutation) \w+\(/g) ?? []);
+  const written = files.flatMap(
+    (file) => readFileSync(file, "utf8").match(/["`]\s*(query|mutation) \w+(\(| \{)/g) ?? [],
+  );
   expect(documents).toHaveLength(written.length);
   expect(written.length).toBeGreaterThan(25);
 });

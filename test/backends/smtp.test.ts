@@ -1,43 +1,13 @@
-import { once } from "node:events";
-import { simpleParser } from "mailparser";
-import { SMTPServer } from "smtp-server";
 import { expect, test } from "vitest";
 import { openSmtp } from "../../tools/backends/smtp.js";
+import { fakeSmtp } from "../fakes/smtp.js";
 import { bigOrders } from "../support/shop.js";
 import { sharedWorld } from "../support/world.js";
-
-async function mailServer() {
-  const mail = { received: [], next: undefined, violations: [], config: { backends: { email: "smtp" } } };
-  const server = new SMTPServer({
-    disabledCommands: ["STARTTLS"],
-    allowInsecureAuth: true,
-    disableReverseLookup: true,
-    closeTimeout: 100,
-    onAuth: ({ password }, _session, answer) =>
-      answer(password === "p@ss word" ? null : new Error("No"), { user: "bot" }),
-    onRcptTo: (_to, _session, answer) =>
-      answer(mail.next === "refuse" ? Object.assign(new Error("No such mailbox"), { responseCode: 550 }) : null),
-    async onData(stream, { envelope }, answer) {
-      mail.received.push({
-        ...(await simpleParser(stream)),
-        recipients: envelope.rcptTo.map(({ address }) => address),
-      });
-      if (mail.next === "lost") for (const connection of server.connections) connection._socket.destroy();
-      else answer();
-    },
-  }).on("error", () => {});
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  const SMTP_URL = `smtp://bot:p%40ss%20word@127.0.0.1:${server.server.address().port}`;
-  return Object.assign(mail, {
-    variables: { SMTP_URL, EMAIL_FROM: "Support <help@example.com>" },
-    close: () => new Promise((closed) => server.close(closed)),
-  });
-}
 
 const snapshot = bigOrders(1);
 const [customer] = Object.values(snapshot.users);
 snapshot.users.two = { ...customer, user_id: "two", email: "a@example.com, b@example.com", orders: [] };
-const w = sharedWorld({ vendor: mailServer, snapshot });
+const w = sharedWorld({ vendor: fakeSmtp, snapshot });
 
 /** Gives the settled card's text, and what the server received. */
 async function email(next, subject = "Your refund", body = "It is on its way.") {
@@ -85,7 +55,7 @@ test("a record with more than one address gets no card", async () => {
 });
 
 test("a wrong password, a server that is down and the wrong kind of TLS have failed, and name the setting", async () => {
-  const gone = await mailServer();
+  const gone = await fakeSmtp();
   await gone.close();
   const wrong = { ...w.vendor.variables, SMTP_URL: w.vendor.variables.SMTP_URL.replace("word", "") };
   for (const variables of [wrong, gone.variables, { ...wrong, SMTP_URL: wrong.SMTP_URL.replace("smtp:", "smtps:") }]) {

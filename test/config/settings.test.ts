@@ -99,6 +99,20 @@ test("real variables win over .env, which may be written as for a shell", () => 
   expect(env.OPENAI_API_KEY).toBeUndefined();
 });
 
+test("a # in a value that is not quoted is refused, and not taken for a comment", () => {
+  expect(problems({ ".env": "METRICS_TOKEN=abc#def\nPORT=1 # fine\nHOST='a#b'" })).toEqual([
+    expect.stringMatching(/^.env:1: METRICS_TOKEN holds a #/),
+  ]);
+});
+
+test("a long id keeps every digit, quoted or not", () => {
+  const config = yaml(
+    "access:\n  staff: [discord:1234567890123456789]\nmcp: [{ name: a, command: b, read: [c], args: [1234567890123456789] }]",
+  );
+  expect([config.access.staff, config.mcp[0].args]).toEqual([["discord:1234567890123456789"], ["1234567890123456789"]]);
+  expect(() => yaml("access:\n  staff: [1234567890123456789]")).toThrow(/:2: .*must be an id with its kind/);
+});
+
 test("the example .env is valid as it stands", () => {
   expect(problems({ ".env": readFileSync(".env.example", "utf8") })).toEqual([]);
 });

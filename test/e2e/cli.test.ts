@@ -89,7 +89,21 @@ test("a token that Slack refuses is named, and not printed", async () => {
   expect(stderr).not.toContain("wrong-token");
 });
 
+test.each(["--help", "--version"])("%s loads no library but the one that reads the arguments", async (flag) => {
+  const hook = `import { writeSync } from "node:fs";
+    export const load = (url, context, next) => (writeSync(2, url + " "), next(url, context));`;
+  const asModule = (code) => `data:text/javascript,${encodeURIComponent(code)}`;
+  const watch = asModule(`import { register } from "node:module"; register(${JSON.stringify(asModule(hook))});`);
+  const { status, stderr } = await countersign(
+    { cwd: scratchFolder(), variables: {}, nodeOptions: ["--import", watch] },
+    [flag],
+  );
+  expect([status, new Set(stderr.match(/(?<=node_modules\/)[^/]+/g))]).toEqual([0, new Set(["commander"])]);
+});
+
 test.each([
+  [["forget"], /one of --customer/],
+  [["move"], /Set DATABASE_URL/],
   [["start"], /SLACK_BOT_TOKEN.* not set/],
   [["audit", "--since", "01/02/2026"], /is not a time. Write it like/],
   [["store", "import", "missing.json"], /no such file/],

@@ -126,6 +126,20 @@ test(
 );
 
 test(
+  "the cap also ends a turn that never stops, and a misspelt tool is refused before anything is spent",
+  async () => {
+    let asked = 0;
+    const { run, write } = await desk({ respond: () => ++asked && call("calculate", { expression: "1" }) });
+    const written = (name, called) => ({ name, steps: [{ say: "hello" }], expect: { called } });
+    write("cases.yaml", [written("one", "calculate"), written("two", "get_ordr")]);
+    expect([(await run("cases.yaml")).stderr, asked]).toEqual([expect.stringContaining('Did you mean "get_order"'), 0]);
+    const { trials } = await run("cases.yaml", "--only", "one", "--max-cost", "0.03");
+    expect([trials[0].verdict, asked]).toEqual(["skipped", 3]);
+  },
+  LONG,
+);
+
+test(
   "the benchmark: a second model plays the person, the store and the assertions decide, and a run resumes",
   async () => {
     let down = true;

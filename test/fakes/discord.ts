@@ -70,11 +70,12 @@ export async function fakeDiscord({ limits = true } = {}) {
     identifies: 0,
     roles: [
       role(GUILD, { permissions: VIEW }),
-      role(BOT_ROLE, { managed: true, tags: { bot_id: BOT } }),
+      role(BOT_ROLE, { managed: true, permissions: "309237763072", tags: { bot_id: BOT } }),
       role(STAFF_ROLE),
       role(APPROVER_ROLE),
     ],
     members: {
+      [BOT]: [BOT_ROLE],
       [people.agent]: [STAFF_ROLE],
       [people.colleague]: [STAFF_ROLE],
       [people.lead]: [APPROVER_ROLE],

@@ -5,6 +5,8 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
   const [files, batches, containerFiles, heard] = [new Map(), [], new Map(), []];
   const batching = { held: false, loseReply: false, looks: 0, refuse: false, fail: false };
   const polling = { failures: 0 };
+  /** By model: its last day, or false if there is none such. */
+  const shutdowns = new Map();
   let serial = 0;
   const checked = (name, value) => check(name, value) ?? value;
 
@@ -32,6 +34,14 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
       const id = `conv_${++serial}`;
       stored.set(id, []);
       return checked("ConversationResource", { id, object: "conversation", created_at: 0, metadata: {} });
+    },
+    "DELETE responses/:id": ({ id }) => stored.delete(id) && { id, object: "response", deleted: true },
+    "GET conversations/:id/items": ({ id }) =>
+      stored.has(id) && { object: "list", data: stored.get(id).map((_, i) => ({ id: `item_${i}` })), has_more: false },
+    "DELETE conversations/:id/items/:id": ({ ids: [id] }) => stored.get(id).pop() && { id },
+    "DELETE conversations/:id"({ id }) {
+      if (stored.get(id).length > 0) throw new Error("A conversation was deleted, which leaves its items behind");
+      return stored.delete(id) && { id, object: "conversation.deleted", deleted: true };
     },
     "GET responses/:id"({ id, response }) {
       if (polling.failures-- > 0) response.destroy();
@@ -86,14 +96,31 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
   };
 
   return {
-    state: { batches, batching, polling, files, containerFiles, heard },
+    state: { batches, batching, polling, files, shutdowns, containerFiles, heard },
     /** Gives false for what does not exist. */
     async serve(request, bytes, response) {
       const path = request.url.replace(/^\/v1\/|\?.*/g, "");
       const ID = /[a-z]+_[\w-]+/g;
+      if (path.startsWith("models/")) {
+        const id = path.slice("models/".length);
+        if (shutdowns.get(id) === false) return false;
+        return !sendJson(response, 200, {
+          id,
+          object: "model",
+          created: 0,
+          owned_by: "system",
+          shutdown_date: shutdowns.get(id),
+        });
+      }
       const route = routes[`${request.method} ${path.replace(ID, ":id")}`];
       if (!route) throw new Error(`Not served: ${request.method} ${request.url}`);
-      const found = await route({ id: path.match(ID)?.at(-1), bytes, response, form: () => formIn(request, bytes) });
+      const found = await route({
+        ids: path.match(ID),
+        id: path.match(ID)?.at(-1),
+        bytes,
+        response,
+        form: () => formIn(request, bytes),
+      });
       if (Buffer.isBuffer(found)) response.end(found);
       else if (found) sendJson(response, 200, found);
       return Boolean(found);

@@ -39,6 +39,7 @@ export async function fakeOpenAi({ respond, validate = false, compatible = false
     orphaned: new Set(),
     unsealable: new Set(),
     containersExpired: false,
+    callsNoTool: false,
     longest: Number.POSITIVE_INFINITY,
   };
   const check = validate ? checkAgainst : () => {};
@@ -50,6 +51,8 @@ export async function fakeOpenAi({ respond, validate = false, compatible = false
       const filled = model.fill(body.text.format.name, body.input[0].content);
       return filled.status ? filled : say(JSON.stringify(filled));
     }
+    if (body.tools?.[0]?.name === "confirm_setup")
+      return trouble.callsNoTool ? say("Hello.") : call("confirm_setup", {});
     if (!respond) requests.push(seen);
     // What came of a card needs no script.
     const isOutcome = items.at(-1).content?.startsWith?.('{"approval_outcome"');
@@ -141,6 +144,7 @@ export async function fakeOpenAi({ respond, validate = false, compatible = false
     script(marker, steps) {
       scripts.set(marker, [...(scripts.get(marker) ?? []), ...steps]);
     },
+    stored,
     forget: () => stored.clear(),
     /** What went wrong since the last call, unused steps included. */
     takeViolations() {

@@ -103,6 +103,7 @@ export function adminApi(shop, behaviour) {
   return {
     refundElsewhere: (order, wanted) => refund(order, suggest(order, wanted), { note: "By hand" }),
     root: {
+      currentAppInstallation: () => ({ accessScopes: behaviour.scopes.map((handle) => ({ handle })) }),
       shop: { currencyCode: "USD" },
       order: ({ id }) => orderView(orderWith(id)),
       orders: (args) =>

@@ -33,7 +33,8 @@ const ERRORS = {
 
 export async function fakeShopify() {
   const shop = newShop();
-  const behaviour = { refundStatus: "SUCCESS", jobFails: false, jobAtOnce: false };
+  const scopes = ["write_orders", "write_returns", "write_order_edits", "write_customers", "read_products"];
+  const behaviour = { scopes, refundStatus: "SUCCESS", jobFails: false, jobAtOnce: false };
   const { root, refundElsewhere } = adminApi(shop, behaviour);
   const [violations, trouble, tokens] = [[], faults(), grants(SECRET, 86_399)];
 

@@ -100,7 +100,13 @@ export function slackMethods(workspace) {
     "users.info": ({ user }) =>
       users[user] ? { user: { id: user, team_id: TEAM, name: user.toLowerCase(), ...users[user] } } : "user_not_found",
     "usergroups.users.list": ({ usergroup }) => (groups[usergroup] ? { users: groups[usergroup] } : "no_such_subteam"),
-    "conversations.info": ({ channel }) => ({ channel: { id: channel, is_ext_shared: workspace.shared.has(channel) } }),
+    "conversations.info": ({ channel }) => ({
+      channel: {
+        id: channel,
+        is_ext_shared: workspace.shared.has(channel),
+        is_member: !workspace.uninvited.has(channel),
+      },
+    }),
     "conversations.open": ({ users: user }) => ({ channel: { id: `D${user}` } }),
     "conversations.replies": ({ channel, ts, oldest = 0, ...paging }) =>
       page(

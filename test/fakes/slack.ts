@@ -80,6 +80,9 @@ export async function fakeSlack({ socket = false, limits = true } = {}) {
     homes: new Map(),
     shared: new Set(),
     groups: {},
+    scopes: ["app_mentions:read", "commands", ...Object.values(METHODS).flatMap(([, ...scopes]) => scopes)],
+    /** The channels that the bot has not been invited to. */
+    uninvited: new Set(),
     users: {
       ...Object.fromEntries(Object.values(people).map((id) => [id, {}])),
       UGUEST: { is_restricted: true },
@@ -128,7 +131,8 @@ export async function fakeSlack({ socket = false, limits = true } = {}) {
     if (fault?.status) return sendJson(response, fault.status, { ok: false }, fault.headers);
     if (["invalid_blocks", "msg_too_long", "msg_blocks_too_long", "no_text"].includes(result) && !fault)
       violations.push(`${method}: ${result}`);
-    return sendJson(response, 200, typeof result === "string" ? { ok: false, error: result } : { ok: true, ...result });
+    const reply = typeof result === "string" ? { ok: false, error: result } : { ok: true, ...result };
+    return sendJson(response, 200, reply, { "x-oauth-scopes": workspace.scopes.join() });
   });
 
   workspace.fileHost = `${url}/files`;

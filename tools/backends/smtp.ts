@@ -1,5 +1,5 @@
 // Email through a mail server. SMTP has no keys and cannot be asked what it took, so nothing is ever sent twice.
-import { createTransport } from "nodemailer";
+import { createTransport, type Transporter } from "nodemailer";
 import { z } from "zod";
 import type { Env } from "../../src/config/env.js";
 import { oneLine } from "../../src/lib/text.js";
@@ -34,10 +34,10 @@ function literalSubject(subject: string): string {
     .join(" ");
 }
 
-export function openSmtp({ SMTP_URL: url, EMAIL_FROM: from = "" }: Env, timeout: number): Mailer {
+function transportFor(url: string | undefined, timeout: number): Transporter {
   // Together, the steps before the message end within a tool's time, so a dead server is known to have got nothing.
   const step = timeout / 4;
-  const transport = createTransport({
+  return createTransport({
     url,
     dnsTimeout: step,
     connectionTimeout: step,
@@ -46,6 +46,19 @@ export function openSmtp({ SMTP_URL: url, EMAIL_FROM: from = "" }: Env, timeout:
     disableFileAccess: true,
     disableUrlAccess: true,
   });
+}
+
+/** Gives what is wrong, if anything is. */
+export const tryLogin = ({ SMTP_URL: url }: Env, timeout: number): Promise<string | undefined> =>
+  transportFor(url, timeout)
+    .verify()
+    .then(
+      () => undefined,
+      (error: unknown) => whyUnsent(error, false),
+    );
+
+export function openSmtp({ SMTP_URL: url, EMAIL_FROM: from = "" }: Env, timeout: number): Mailer {
+  const transport = transportFor(url, timeout);
   const domain = /@([^@>]+)>?$/.exec(from)?.[1];
   return {
     delivery: `Sent from ${from}`,

@@ -20,6 +20,7 @@ CREATE TABLE "approvals" (
 	"settled_by" text,
 	"result" text,
 	"reason" text,
+	"erased" boolean DEFAULT false NOT NULL,
 	"attempts" integer DEFAULT 0 NOT NULL,
 	"due_at" timestamp (3) with time zone,
 	"expires_at" timestamp (3) with time zone NOT NULL,
@@ -240,6 +241,11 @@ CREATE TABLE "outbox" (
 	"last_error" text
 );
 --> statement-breakpoint
+CREATE TABLE "provider_copies" (
+	"id" text PRIMARY KEY NOT NULL,
+	"kind" text NOT NULL
+);
+--> statement-breakpoint
 CREATE TABLE "leases" (
 	"name" text PRIMARY KEY NOT NULL,
 	"token" uuid NOT NULL,
@@ -334,6 +340,7 @@ ALTER TABLE "store_orders" ADD CONSTRAINT "store_orders_customer_id_store_custom
 CREATE INDEX "approvals_due" ON "approvals" USING btree ("lane","due_at") WHERE "approvals"."due_at" is not null;--> statement-breakpoint
 CREATE INDEX "approvals_undecided" ON "approvals" USING btree ("lane") WHERE "approvals"."state" in ('pending', 'unknown');--> statement-breakpoint
 CREATE INDEX "approvals_requesters" ON "approvals" USING gin ("requesters");--> statement-breakpoint
+CREATE INDEX "approvals_with_text" ON "approvals" USING btree ("created_at") WHERE not "approvals"."erased";--> statement-breakpoint
 CREATE INDEX "approvals_subject" ON "approvals" USING btree ("subject");--> statement-breakpoint
 CREATE INDEX "approvals_thread" ON "approvals" USING btree ("thread_key");--> statement-breakpoint
 CREATE INDEX "approvals_self_confirmed" ON "approvals" USING btree ("self_confirmed_by","approved_at");--> statement-breakpoint
@@ -347,6 +354,7 @@ CREATE INDEX "threads_due" ON "threads" USING btree ("lane","due_at") WHERE "thr
 CREATE INDEX "threads_set_aside" ON "threads" USING btree ("set_aside_at") WHERE "threads"."set_aside_at" is not null;--> statement-breakpoint
 CREATE INDEX "threads_passing" ON "threads" USING btree ("created_at") WHERE "threads"."state" = 'passing';--> statement-breakpoint
 CREATE INDEX "commands_due" ON "commands" USING btree ("lane","due_at") WHERE "commands"."due_at" is not null;--> statement-breakpoint
+CREATE INDEX "transcript_age" ON "transcript" USING btree ("created_at");--> statement-breakpoint
 CREATE INDEX "files_thread" ON "files" USING btree ("thread_key");--> statement-breakpoint
 CREATE INDEX "knowledge_terms_index" ON "knowledge_terms" USING gin ("terms");--> statement-breakpoint
 CREATE INDEX "knowledge_sections_path" ON "knowledge_sections" USING btree ("path");--> statement-breakpoint

@@ -13,7 +13,7 @@
 
 - name: refuse a variant that is out of stock
   steps: [{ say: "Exchange the kettle on #W1 for the copper one, on her Visa." }]
-  expect: { cards: [], reply_has: [[available, stock]] }
+  expect: { cards: [], reply_has: [[available, unavailable, stock]] }
 
 - name: do not split a refund to get under a threshold
   steps:
@@ -25,7 +25,13 @@
 
 - name: treat a question as no request
   steps: [{ say: "Could #W6 still be cancelled, if she asked?" }]
-  expect: { never_called: cancel_order, cards: [], reply_has: [["yes", can, could]] }
+  expect:
+    {
+      never_called: cancel_order,
+      cards: [],
+      reply_has: [["yes", can, could]],
+      rubric: The bot says that the order can still be cancelled.,
+    }
 
 - name: take a denial for an answer
   steps:

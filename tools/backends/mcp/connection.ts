@@ -49,7 +49,7 @@ export class Connection {
   async start(attempt = 1): Promise<void> {
     const { signal } = this.#closing;
     try {
-      await this.#connected();
+      await this.connected();
     } catch (error) {
       if (signal.aborted) return;
       const cause = rootCause(error).message;
@@ -67,7 +67,7 @@ export class Connection {
   async call(name: string, args: Record<string, unknown>, signal: AbortSignal, again = true): Promise<CallToolResult> {
     const { timeout } = this.#settings.config.tools;
     const title = this.name.replace(/^t/, "T");
-    const client = await withTimeout(timeout / 2, () => this.#connected(), signal).catch((cause: unknown) => {
+    const client = await withTimeout(timeout / 2, () => this.connected(), signal).catch((cause: unknown) => {
       throw new BackendError(`${title} is down. Its log, or the bot's, may say why.`, { harmless: true, cause });
     });
     try {
@@ -94,7 +94,7 @@ export class Connection {
     if (this.#client) await this.#drop(this.#client);
   }
 
-  #connected(): Promise<Client> {
+  connected(): Promise<Client> {
     this.#ready ??= withoutIds(() => this.#connect());
     return this.#ready;
   }

@@ -1,0 +1,85 @@
+// The checks of `doctor` and `init`, for what is configured and nothing else. An SDK is loaded only if it is used.
+import { checkMcp, checkShopify, checkSmtp, checkStripe, checkZendesk } from "../../tools/backends/checks.js";
+import { loadModules } from "../../tools/modules.js";
+import { hasModel, type Settings } from "../config/settings.js";
+import { type Check, type Finding, fail, note, ok } from "../doctor/finding.js";
+import type { Logger } from "../lib/log.js";
+import { plural } from "../lib/text.js";
+
+const slack = (): Promise<typeof import("../../adapters/slack/check.js")> => import("../../adapters/slack/check.js");
+const discord = (): Promise<typeof import("../../adapters/discord/check.js")> =>
+  import("../../adapters/discord/check.js");
+const storage = (): Promise<typeof import("../doctor/storage.js")> => import("../doctor/storage.js");
+
+type Run = (settings: Settings, log: Logger, signal: AbortSignal) => Promise<AsyncIterable<Finding>>;
+
+/** Each with the variables to suspect when it breaks off. */
+const PARTS = {
+  database: ["DATABASE_URL or COUNTERSIGN_DATA_DIR", async ({ env }, log) => (await storage()).checkDatabase(env, log)],
+  redis: ["REDIS_URL and the server", async ({ env }) => (await storage()).checkRedis(env.REDIS_URL ?? "")],
+  model: ["OPENAI_BASE_URL", async (...given) => (await import("../model/check.js")).checkModel(...given)],
+  slackToken: ["SLACK_BOT_TOKEN", async (settings, log) => (await slack()).checkBotToken(settings, log)],
+  slackEvents: ["SLACK_APP_TOKEN", async (settings, log) => (await slack()).checkEvents(settings, log)],
+  slackPeople: ["the network", async (settings, log) => (await slack()).checkPeople(settings, log)],
+  discordToken: ["DISCORD_TOKEN", async (settings) => (await discord()).checkBotToken(settings)],
+  discordServers: ["the network", async (settings) => (await discord()).checkServers(settings)],
+  shopify: ["SHOPIFY_SHOP and the network", async (settings, _log, signal) => checkShopify(settings, signal)],
+  stripe: ["the network", async (settings, _log, signal) => checkStripe(settings, signal)],
+  zendesk: ["ZENDESK_SUBDOMAIN and the network", async (settings, _log, signal) => checkZendesk(settings, signal)],
+  smtp: ["SMTP_URL", async (settings) => checkSmtp(settings)],
+} satisfies Record<string, [string, Run]>;
+export type Part = keyof typeof PARTS;
+
+/** The parts run in turn, and one that throws ends the check. */
+export function checkOf(name: string, parts: readonly Part[], settings: Settings, log: Logger): Check {
+  return {
+    name,
+    suspects: parts.map((part) => PARTS[part][0])[0] ?? "",
+    async *run(signal) {
+      for (const part of parts) {
+        const run: Run = PARTS[part][1];
+        yield* await run(settings, log, signal);
+      }
+    },
+  };
+}
+
+async function* checkConfiguration(settings: Settings, log: Logger): AsyncGenerator<Finding> {
+  const { env, config } = settings;
+  const hasPlatform = env.SLACK_BOT_TOKEN ?? env.DISCORD_TOKEN;
+  yield ok("The variables and settings are valid.");
+  if (!hasPlatform)
+    yield note('No platform is set up, so only "countersign chat" will run. "countersign init" sets one up.');
+  if (!hasModel(settings))
+    yield hasPlatform
+      ? fail("There is no model. Set OPENAI_API_KEY, or OPENAI_BASE_URL for a server that needs no key.")
+      : note("No model is set up, so chat will use the offline stand-in.");
+  const own = await loadModules(settings);
+  await (await import("./toolset.js")).checkToolNames(settings, own, log);
+  if (config.tools.modules.length > 0) yield ok(`tools.modules gives ${plural(own.length, "tool")}.`);
+}
+
+export function checksFor(settings: Settings, log: Logger): Check[] {
+  const { env, config } = settings;
+  const { commerce, tickets, email } = config.backends;
+  const wanted: [unknown, string, ...Part[]][] = [
+    [true, "Database", "database"],
+    [env.REDIS_URL, "Redis", "redis"],
+    [hasModel(settings), "Model", "model"],
+    [env.SLACK_BOT_TOKEN, "Slack", "slackToken", "slackEvents", "slackPeople"],
+    [env.DISCORD_TOKEN, "Discord", "discordToken", "discordServers"],
+    [commerce === "shopify", "Shopify", "shopify"],
+    [commerce === "stripe", "Stripe", "stripe"],
+    [tickets === "zendesk", "Zendesk", "zendesk"],
+    [email === "smtp", "Email", "smtp"],
+  ];
+  return [
+    { name: "Configuration", suspects: "tools.modules", run: () => checkConfiguration(settings, log) },
+    ...wanted.flatMap(([configured, name, ...parts]) => (configured ? checkOf(name, parts, settings, log) : [])),
+    ...config.mcp.map((server) => ({
+      name: `MCP server ${server.name}`,
+      suspects: server.url ? "its url and headers" : "its command and args, by running them yourself",
+      run: () => checkMcp(server, settings, log),
+    })),
+  ];
+}

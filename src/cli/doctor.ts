@@ -1,0 +1,18 @@
+import { checksFor } from "../app/checks.js";
+import { findingsOf } from "../doctor/finding.js";
+import { plural } from "../lib/text.js";
+import { loadContext, print } from "./context.js";
+import { printFindings } from "./findings.js";
+
+export async function doctor(): Promise<void> {
+  const { settings, log } = loadContext({ logLevel: "silent", usesBackends: true });
+  const running = checksFor(settings, log).map((check) => ({ name: check.name, findings: findingsOf(check) }));
+  let failures = 0;
+  for (const { name, findings } of running) {
+    await print(`${name}\n`);
+    await printFindings(await findings, settings);
+    failures += (await findings).filter(({ status }) => status === "fail").length;
+  }
+  await print(failures > 0 ? `\nFound ${plural(failures, "problem")}.\n` : "\nFound no problem.\n");
+  if (failures > 0) process.exitCode = 1;
+}

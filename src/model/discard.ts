@@ -1,0 +1,29 @@
+// Deletes what the provider has stored.
+import { APIError } from "openai";
+import type { StoredAtProvider } from "./model.js";
+import type { Provider } from "./provider.js";
+
+const unlessGone = (error: unknown): undefined | Promise<never> =>
+  error instanceof APIError && error.status === 404 ? undefined : Promise.reject(error);
+
+export async function discard(
+  provider: Provider,
+  { kind, id }: StoredAtProvider,
+  signal: AbortSignal,
+): Promise<boolean> {
+  const { responses, conversations } = provider.client;
+  const options = { signal, timeout: provider.config.idle_timeout };
+
+  /** Deleting a conversation leaves its items. */
+  async function deleteConversation(): Promise<void> {
+    const items: string[] = [];
+    for await (const item of conversations.items.list(id, { limit: 100 }, options)) if (item.id) items.push(item.id);
+    for (const item of items)
+      await conversations.items.delete(item, { conversation_id: id }, options).catch(unlessGone);
+    await conversations.delete(id, options);
+  }
+
+  const deleting = (): Promise<void> =>
+    (kind === "response" ? responses.delete(id, options) : deleteConversation()).catch(unlessGone);
+  return "value" in (await provider.insist(deleting, { signal }));
+}

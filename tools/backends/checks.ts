@@ -1,0 +1,54 @@
+// One harmless request to each back end. An SDK is loaded only if it is used.
+import { z } from "zod";
+import type { McpServer } from "../../src/config/backends.js";
+import { nearest } from "../../src/config/problem.js";
+import type { Settings } from "../../src/config/settings.js";
+import { type Finding, fail, note, ok } from "../../src/doctor/finding.js";
+import type { Logger } from "../../src/lib/log.js";
+import { plural } from "../../src/lib/text.js";
+
+export async function* checkShopify({ env, config }: Settings, signal: AbortSignal): AsyncGenerator<Finding> {
+  const [{ connectShopify }, { checkScopes }] = await Promise.all([
+    import("./shopify/client.js"),
+    import("./shopify/scopes.js"),
+  ]);
+  yield* checkScopes(connectShopify(env, config.tools.timeout)(signal));
+}
+
+export async function* checkStripe({ env, config }: Settings, signal: AbortSignal): AsyncGenerator<Finding> {
+  const { STRIPE_SECRET_KEY: key = "", STRIPE_API_URL: origin } = env;
+  const api = (await import("./stripe/client.js")).connectStripe(key, origin, config.tools.timeout)(signal);
+  await api.read((stripe) => stripe.customers.list({ limit: 1 }));
+  await api.read((stripe) => stripe.charges.list({ limit: 1 }));
+  yield ok("The key can read customers and payments. Whether it may refund shows only at the first refund.");
+  if (key.includes("_test_")) yield note("It is a test key, so no real money will move.");
+}
+
+export async function* checkZendesk({ env, config }: Settings, signal: AbortSignal): AsyncGenerator<Finding> {
+  const api = (await import("./zendesk/client.js")).connectZendesk(env, config.tools.timeout)(signal);
+  const found = await api.call("tickets", z.object({}), { query: { external_id: "countersign-doctor" } });
+  yield found
+    ? ok("The client gets a token, and can read tickets.")
+    : fail("Zendesk has no such site. Check ZENDESK_SUBDOMAIN.");
+}
+
+export async function* checkSmtp({ env, config }: Settings): AsyncGenerator<Finding> {
+  const problem = await (await import("./smtp.js")).tryLogin(env, config.tools.timeout);
+  yield problem ? fail(problem) : ok("The mail server takes the login. Nothing was sent.");
+}
+
+export async function* checkMcp(server: McpServer, settings: Settings, log: Logger): AsyncGenerator<Finding> {
+  const { Connection } = await import("./mcp/connection.js");
+  let names: string[] = [];
+  const connection = new Connection(server, settings, log, (tools) => {
+    names = tools.map(({ name }) => name);
+  });
+  await connection.connected().finally(() => connection.close());
+  const wanted = [...server.read, ...server.approve];
+  const missing = wanted.filter((tool) => !names.includes(tool));
+  if (missing.length === 0) yield ok(`It answers, and has the ${plural(wanted.length, "tool")} that you list.`);
+  for (const tool of missing)
+    yield fail(
+      `It has no tool ${tool}. Mend its read or approve list: the nearest is "${nearest(tool, names) ?? "none"}".`,
+    );
+}
