@@ -10,7 +10,7 @@ import { createLogger } from "../../src/lib/log.js";
 export const PICTURE = new URL("../../docs/chat.svg", import.meta.url);
 
 const TYPED = ["refund 150 on #W3, the machine is scratched", "/as lead", "/approve"];
-const [COLUMNS, CELL, LINE, MARGIN] = [88, 8.4, 17, 20];
+const [COLUMNS, CELL, LINE, MARGIN] = [88, 8.43, 17, 20];
 const COLOURS: Record<string, string> = {
   31: "#ff7b72",
   32: "#7ee787",
