@@ -7,29 +7,13 @@ import type { Place } from "../../src/chat/events.js";
 import type { Member } from "../../src/chat/platform.js";
 import { storable } from "../../src/lib/text.js";
 import { MINUTE } from "../../src/lib/time.js";
-import {
-  type Channel,
-  channelSchema,
-  createdSchema,
-  isDirect,
-  isThread,
-  type Role,
-  roleSchema,
-  userSchema,
-} from "./payloads.js";
-import { call, DISCORD, unlessRefused } from "./rest.js";
+import { type Channel, channelSchema, createdSchema, type Role, roleSchema, userSchema } from "./payloads.js";
+import { call, unlessRefused } from "./rest.js";
 
 const memberSchema = z.object({ user: userSchema, nick: z.string().nullish(), roles: z.array(z.string()) });
 
 function cached<T extends object>(ttl: number, load: (id: string) => Promise<T>): LRUCache<string, T> {
   return new LRUCache<string, T>({ max: 10_000, ttl, fetchMethod: (id) => load(id), ignoreFetchAbort: true });
-}
-
-/** The conversation that something said in `channel` belongs to. Outside a thread, that is the channel itself. */
-export function placeOf(channel: Channel): Place {
-  if (isThread(channel)) return { platform: DISCORD, channel: channel.parent_id ?? channel.id, thread: channel.id };
-  // A direct message has no threads, so it is one conversation.
-  return { platform: DISCORD, channel: channel.id, thread: isDirect(channel) ? channel.id : "" };
 }
 
 export class Directory {

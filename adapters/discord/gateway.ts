@@ -7,7 +7,7 @@ import type { Logger } from "../../src/lib/log.js";
 import { repeat, SECOND, withTimeout } from "../../src/lib/time.js";
 import { Cursors } from "./cursors.js";
 import type { Directory } from "./directory.js";
-import type { Identity } from "./identity.js";
+import { type Identity, TOKEN_IS_REFUSED } from "./identity.js";
 import { onInteraction } from "./interactions.js";
 import { Reader } from "./reader.js";
 import { restOptions } from "./rest.js";
@@ -16,7 +16,7 @@ export const INTENT_IS_OFF =
   "Discord does not let the bot read messages. In the Developer Portal, under Bot and Privileged Gateway Intents, turn on Message Content Intent.";
 
 const FATAL_CLOSES: Record<number, string> = {
-  4004: "Discord refused DISCORD_TOKEN. In the Developer Portal, under Bot, press Reset Token and copy the new one.",
+  4004: TOKEN_IS_REFUSED,
   4014: INTENT_IS_OFF,
 };
 

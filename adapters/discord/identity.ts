@@ -11,6 +11,9 @@ export interface Identity {
   readsContent?: boolean;
 }
 
+export const TOKEN_IS_REFUSED =
+  "Discord refused DISCORD_TOKEN. In the Developer Portal, under Bot, press Reset Token and copy the new one.";
+
 /** For an app that has been reviewed, and for one that is too small to need it. */
 const CONTENT_FLAGS = (1 << 18) | (1 << 19);
 
@@ -29,7 +32,7 @@ export async function whoAmI(rest: REST): Promise<Identity> {
     const { message } = rootCause(error);
     throw new UserError(
       /401|unauthorized/i.test(message)
-        ? "Discord refused DISCORD_TOKEN. In the Developer Portal, under Bot, press Reset Token and copy the new one."
+        ? TOKEN_IS_REFUSED
         : `Cannot reach Discord: ${message}. Check the network and DISCORD_API_URL.`,
     );
   }

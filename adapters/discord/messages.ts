@@ -1,6 +1,5 @@
 // Discord's messages, as our events. Pure.
-import { type ChatMessage, personOn, type Quote } from "../../src/chat/events.js";
-import { placeOf } from "./directory.js";
+import { type ChatMessage, type Place, personOn, type Quote } from "../../src/chat/events.js";
 import { type Body, type Channel, isDirect, isThread, type Message } from "./payloads.js";
 import { DISCORD } from "./rest.js";
 import { timeOf } from "./snowflake.js";
@@ -12,6 +11,13 @@ const WRITTEN = [0, 19];
 export interface Names {
   userId: string;
   roleId?: string;
+}
+
+/** The conversation that something said in `channel` belongs to. Outside a thread, that is the channel itself. */
+export function placeOf(channel: Channel): Place {
+  if (isThread(channel)) return { platform: DISCORD, channel: channel.parent_id ?? channel.id, thread: channel.id };
+  // A direct message has no threads, so it is one conversation.
+  return { platform: DISCORD, channel: channel.id, thread: isDirect(channel) ? channel.id : "" };
 }
 
 const nameOf = ({ global_name, username }: Message["author"]): string => global_name ?? username;

@@ -38,7 +38,6 @@ const bodySchema = z.object({
         type: z.string().nullish(),
         title: z.string().nullish(),
         description: z.string().nullish(),
-        footer: z.object({ text: z.string() }).nullish(),
       }),
     )
     .default([]),
