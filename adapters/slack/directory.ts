@@ -6,7 +6,7 @@ import type { Logger } from "../../src/lib/log.js";
 import { storable } from "../../src/lib/text.js";
 import { MINUTE } from "../../src/lib/time.js";
 import { type Identity, SLACK } from "./identity.js";
-import { call, failedWith } from "./web.js";
+import { call, unlessRefused } from "./web.js";
 
 type User = UsersInfoResponse["user"];
 
@@ -42,7 +42,7 @@ export function createDirectory(web: WebClient, self: Identity, access: Access, 
     const userId = idIn(person);
     const user = await call(web.users.info({ user: userId })).then(
       (reply) => reply.user,
-      (error: unknown) => (failedWith(error, "user_not_found", "user_not_visible") ? undefined : Promise.reject(error)),
+      unlessRefused("user_not_found", "user_not_visible"),
     );
     const listed = await Promise.allSettled(groups.map((group) => rosters.fetch(group)));
     const member: Member = {

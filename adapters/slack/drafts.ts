@@ -12,7 +12,7 @@ import { draftContent, feedbackBlocks } from "./blocks.js";
 import type { Identity } from "./identity.js";
 import { disarm } from "./text.js";
 import { isOurs, keyOf, markOf, messagesAt, NO_UNFURLING, type Reply, tsOf, withContent } from "./threads.js";
-import { call, failedWith } from "./web.js";
+import { call, failedWith, unlessRefused } from "./web.js";
 
 /** Slack ends a stream after about five minutes, however busy it is. */
 const ROTATE_AFTER = 4 * MINUTE;
@@ -83,9 +83,7 @@ export function createDrafts(web: WebClient, self: Identity): Drafts {
   /** A stream that has already ended, or never was one, is as good as stopped. */
   async function stop({ channel }: Place, { id: ts, streaming }: Draft): Promise<void> {
     if (!streaming) return;
-    await call(web.chat.stopStream({ channel, ts })).catch((error: unknown) => {
-      if (failureOf(error).kind !== "refused") throw error;
-    });
+    await call(web.chat.stopStream({ channel, ts })).catch(unlessRefused());
   }
 
   async function edit(place: Place, draft: Draft, view: View): Promise<Draft> {
@@ -187,9 +185,7 @@ export function createDrafts(web: WebClient, self: Identity): Drafts {
 
     async discard(place, draft) {
       await stop(place, draft);
-      await call(web.chat.delete({ channel: place.channel, ts: draft.id })).catch((error: unknown) => {
-        if (!failedWith(error, "message_not_found")) throw error;
-      });
+      await call(web.chat.delete({ channel: place.channel, ts: draft.id })).catch(unlessRefused("message_not_found"));
     },
 
     async findStrays(place, since) {

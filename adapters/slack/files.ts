@@ -1,14 +1,14 @@
 // Files, from and to Slack's own hosts.
 import type { WebClient } from "@slack/web-api";
 import type { Attachment, Place } from "../../src/chat/events.js";
-import { failureOf, PlatformError } from "../../src/chat/platform.js";
+import { PlatformError } from "../../src/chat/platform.js";
 import type { FileContent } from "../../src/files/content.js";
 import { download } from "../../src/files/download.js";
 import { UserError } from "../../src/lib/errors.js";
 import { MINUTE } from "../../src/lib/time.js";
 import type { Identity } from "./identity.js";
 import { CLOCK_SKEW, isOurs, messagesAt } from "./threads.js";
-import { call } from "./web.js";
+import { call, unlessRefused } from "./web.js";
 
 const WITHHELD = "Slack would not give it to me. It may have been deleted, or the app may lack the scope files:read.";
 
@@ -23,10 +23,7 @@ function isFileHost({ slackApiUrl }: WebClient, { protocol, host, origin }: URL)
 
 export async function downloadFile(web: WebClient, { name, source }: Attachment, most: number): Promise<Buffer> {
   const address = /^\w+$/.test(source)
-    ? await call(web.files.info({ file: source })).then(
-        ({ file }) => file?.url_private,
-        (error: unknown) => (failureOf(error).kind === "refused" ? undefined : Promise.reject(error)),
-      )
+    ? await call(web.files.info({ file: source })).then(({ file }) => file?.url_private, unlessRefused())
     : source;
   const headers = { authorization: `Bearer ${web.token}` };
   const bytes = address && (await download(address, most, { isOwn: (url) => isFileHost(web, url), headers }));

@@ -7,7 +7,7 @@ import {
   WebClient,
 } from "@slack/web-api";
 import type { Pauses } from "../../src/chat/pauses.js";
-import { PlatformError } from "../../src/chat/platform.js";
+import { failureOf, PlatformError } from "../../src/chat/platform.js";
 import type { Env } from "../../src/config/env.js";
 import { rootCause } from "../../src/lib/errors.js";
 import type { Logger } from "../../src/lib/log.js";
@@ -109,3 +109,11 @@ export async function call<T>(request: Promise<T>): Promise<T> {
 
 export const failedWith = (error: unknown, ...codes: string[]): boolean =>
   error instanceof PlatformError && codes.includes(error.message);
+
+/** For `catch`: gives `undefined` in place of any refusal, or of one with these codes. */
+export function unlessRefused(...codes: string[]): (error: unknown) => undefined {
+  return (error) => {
+    if (codes.length > 0 ? failedWith(error, ...codes) : failureOf(error).kind === "refused") return undefined;
+    throw error;
+  };
+}
