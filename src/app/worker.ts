@@ -10,7 +10,7 @@ import { withIds, withoutIds } from "../lib/log.js";
 import { HOUR, MINUTE, repeat, SECOND, withTimeout } from "../lib/time.js";
 import { BOT_LANE } from "../operations/standing.js";
 import { deliverLine } from "../outbox/deliver.js";
-import { forgetHushed } from "../outbox/send.js";
+import { forgetHushed } from "../outbox/hushed.js";
 import { applyRetention, RETENTION } from "../privacy/retention.js";
 import { type Job, leaseFor, queueFor } from "../queue/job.js";
 import { LeaseLostError } from "../queue/leases.js";

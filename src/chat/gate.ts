@@ -2,7 +2,8 @@
 import { and, eq, isNotNull } from "drizzle-orm";
 import { plural } from "../lib/text.js";
 import { SECOND } from "../lib/time.js";
-import { firstIn, send } from "../outbox/send.js";
+import { firstIn } from "../outbox/hushed.js";
+import { send } from "../outbox/send.js";
 import { commit } from "../queue/commit.js";
 import type { Core } from "../services.js";
 import { type ChatMessage, callsTheBot, controlIn, threadKey } from "./events.js";

@@ -4,7 +4,8 @@ import { TRY_HARDER } from "../chat/pressed.js";
 import { transcript } from "../conversation/tables.js";
 import { NOW } from "../db/database.js";
 import { DAY } from "../lib/time.js";
-import { firstIn, send } from "../outbox/send.js";
+import { firstIn } from "../outbox/hushed.js";
+import { send } from "../outbox/send.js";
 import type { Asked, Response } from "./request.js";
 import { feedback } from "./tables.js";
 

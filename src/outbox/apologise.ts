@@ -4,7 +4,8 @@ import type { Phrase } from "../chat/outgoing.js";
 import { latestRequester } from "../chat/threads.js";
 import { HOUR } from "../lib/time.js";
 import type { Step } from "../queue/commit.js";
-import { firstIn, type Parcel, send } from "./send.js";
+import { firstIn } from "./hushed.js";
+import { type Parcel, send } from "./send.js";
 
 /** Tells somebody that a parcel cannot be sent, by another way than the one that has just failed where there is one. */
 export async function apologise(step: Step, place: Place, parcel: Parcel, cause: string): Promise<void> {

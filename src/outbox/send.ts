@@ -1,11 +1,11 @@
-import { and, eq, isNull, lt, sql } from "drizzle-orm";
+import { and, eq, isNull } from "drizzle-orm";
 import { z } from "zod";
 import { ACTIVITIES, draftSchema } from "../chat/drafts.js";
 import { type Place, placeSchema, quoteSchema, ROUTES, threadKey } from "../chat/events.js";
 import { answerSchema, noticeSchema, whisperSchema } from "../chat/outgoing.js";
-import { type Db, fromNow } from "../db/database.js";
+import type { Db } from "../db/database.js";
 import type { Writes } from "../queue/commit.js";
-import { hushed, outbox } from "./tables.js";
+import { outbox } from "./tables.js";
 
 export const parcelSchema = z.discriminatedUnion("kind", [
   answerSchema.extend({ draft: draftSchema.optional() }),
@@ -40,19 +40,4 @@ export function send({ post }: Writes, place: Place, ...parcels: Parcel[]): void
 
 export async function isLineBusy(db: Db, place: Place): Promise<boolean> {
   return (await db.$count(outbox, and(eq(outbox.line, threadKey(place)), isNull(outbox.setAsideAt)))) > 0;
-}
-
-/** True if `note` has not been given in the last `quietMs`. It then counts as given. */
-export async function firstIn(tx: Db, quietMs: number, note: string): Promise<boolean> {
-  const until = fromNow(quietMs);
-  const rows = await tx
-    .insert(hushed)
-    .values({ note, until })
-    .onConflictDoUpdate({ target: hushed.note, set: { until }, setWhere: lt(hushed.until, sql`now()`) })
-    .returning({ note: hushed.note });
-  return rows.length > 0;
-}
-
-export async function forgetHushed(db: Db): Promise<void> {
-  await db.delete(hushed).where(lt(hushed.until, sql`now()`));
 }
