@@ -13,7 +13,7 @@ import { shortId } from "../values.js";
 import { anyMethod, type Counter, type Job, orderAction, owing } from "./order-action.js";
 import { COMMIT_EDIT, stageEdit } from "./order-edit.js";
 import { describeAll, pickUnits, quantitiesSchema, replacementsFor, tally, variantsOf, worthOf } from "./picking.js";
-import { refund, refundMade, sharesOf, sharesSchema } from "./refund-order.js";
+import { refund, refundMade, sharesOf, sharesSchema } from "./refunds.js";
 
 const changeSchema = z.object({
   off: quantitiesSchema,

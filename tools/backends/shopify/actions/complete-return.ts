@@ -12,7 +12,7 @@ import { type Return, restOf } from "../returns.js";
 import { at, decimalOf, withId } from "../values.js";
 import { type Counter, type Job, orderAction, owing } from "./order-action.js";
 import { quantitiesSchema } from "./picking.js";
-import { sharesOf, sharesSchema, totalOf } from "./refund-order.js";
+import { sharesOf, sharesSchema, totalOf } from "./refunds.js";
 
 export const PROCESS_RETURN = {
   text: `mutation ProcessReturn($input: ReturnProcessInput!) {

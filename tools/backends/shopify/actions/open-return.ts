@@ -22,7 +22,7 @@ import {
   variantsOf,
   worthOf,
 } from "./picking.js";
-import { totalOf } from "./refund-order.js";
+import { totalOf } from "./refunds.js";
 
 export const PARCELS = {
   text: `query Parcels($id: ID!, $after: String) {
