@@ -1,4 +1,5 @@
 // What the tools need from a commerce back end. Money is in minor units of the record's currency.
+import { fold } from "../src/lib/text.js";
 import type { Refusal, Tool } from "../src/toolkit/tool.js";
 import type { Address } from "./address.js";
 
@@ -101,6 +102,9 @@ export interface CustomerQuery {
   lastName?: string;
   zip?: string;
 }
+
+/** Whether a field fits its part of a `CustomerQuery`. Anything fits a part that is not given. */
+export const fits = (wanted: string | undefined, text = ""): boolean => !wanted || fold(wanted) === fold(text);
 
 export interface Shop {
   /** Such as "Shopify". */

@@ -1,8 +1,7 @@
 import { z } from "zod";
 import { formatMoney } from "../../../src/lib/money.js";
-import { fold } from "../../../src/lib/text.js";
 import { type Refusal, refuse } from "../../../src/toolkit/tool.js";
-import type { Contact, Customer, CustomerQuery } from "../../shop.js";
+import { type Contact, type Customer, type CustomerQuery, fits } from "../../shop.js";
 import { ADDRESS, type MailingAddress, mailingAddress } from "./addresses.js";
 import type { Admin } from "./client.js";
 import { STANDING, standing, statusOf } from "./status.js";
@@ -61,7 +60,6 @@ export async function findCustomers(admin: Admin, query: CustomerQuery, most: nu
   const terms = fields.flatMap(([field, text]) => (text ? [term(field, text)] : []));
   if (terms.length === 0) return refuse("Shopify cannot search by zip code alone. Give an email or a name.");
   // Shopify's search also gives near matches, and all customers for a term that it cannot read.
-  const fits = (wanted: string | undefined, text = ""): boolean => !wanted || fold(wanted) === fold(text);
   const keep = (found: Found): boolean =>
     fits(email, found.defaultEmailAddress) &&
     fits(firstName, found.firstName) &&

@@ -117,8 +117,6 @@ export interface ShopifyOrder extends Order {
   mailing?: MailingAddress;
   cancelled: boolean;
   taxesIncluded: boolean;
-  /** What the customer owes, or if negative, is owed. */
-  outstanding: number;
 }
 
 function barsOn(
@@ -156,7 +154,6 @@ function toOrder(found: OrderRecord, lines: Line[], returns: Return[]): ShopifyO
     cancelled: Boolean(found.cancelledAt),
     currency,
     total: found.currentTotalPriceSet,
-    outstanding: owed,
     taxesIncluded: found.taxesIncluded,
     address: found.shippingAddress?.address,
     mailing: found.shippingAddress ?? undefined,

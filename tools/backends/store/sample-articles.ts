@@ -1,10 +1,9 @@
 // Sample data: the made-up shop's policy articles. They are written from the configured policy, so they never contradict it.
 import { thresholdIn } from "../../../src/config/values.js";
 import type { Article } from "../../../src/knowledge/section.js";
-import type { Backends } from "../../backends.js";
-import { windowInDays } from "../../orders/policy.js";
+import { type Policy, windowInDays } from "../../orders/policy.js";
 
-export function sampleArticles(policy: Backends["policy"]): Article[] {
+export function sampleArticles(policy: Policy): Article[] {
   const window = `${windowInDays(policy)} days`;
   const largest = policy.largest_refund === undefined ? undefined : thresholdIn(policy.largest_refund, "USD", "USD");
   const limit = largest === undefined ? "" : ` The largest refund on one order is ${largest}.`;

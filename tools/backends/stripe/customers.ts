@@ -1,7 +1,7 @@
 import type Stripe from "stripe";
 import { fold, oneLine } from "../../../src/lib/text.js";
 import { type Refusal, refuse } from "../../../src/toolkit/tool.js";
-import type { Contact, Customer, CustomerQuery } from "../../shop.js";
+import { type Contact, type Customer, type CustomerQuery, fits } from "../../shop.js";
 import { dayOf } from "../../wording.js";
 import { inWords } from "./amounts.js";
 import { type Api, idOfKind, timeOf, unlessDeclined } from "./client.js";
@@ -56,7 +56,6 @@ export async function findCustomers(api: Api, query: CustomerQuery, most: number
   const found = email ? await withEmail(api, email) : await search(api, terms.join(" AND "));
   // Stripe keeps a name whole, so each part is looked for among its words.
   const named = ({ name }: Contact): boolean => names.every((part) => ` ${fold(name)} `.includes(` ${fold(part)} `));
-  const fits = (wanted: string | undefined, text = ""): boolean => !wanted || fold(wanted) === fold(text);
   return found
     .map(toContact)
     .filter((contact) => named(contact) && fits(email, contact.email) && fits(zip, contact.address?.zip))
