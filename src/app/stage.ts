@@ -29,7 +29,7 @@ import { saveDocuments } from "../knowledge/writes.js";
 import type { Logger } from "../lib/log.js";
 import { toAmount } from "../lib/money.js";
 import type { Model } from "../model/model.js";
-import { forStandIn } from "../model/standin/fetch.js";
+import { forStandIn } from "../model/standin/settings.js";
 import { hushed, outbox } from "../outbox/tables.js";
 import { clearLeases } from "../queue/leases.js";
 import { hasUnfinishedWork } from "../queue/sweep.js";

@@ -1,7 +1,6 @@
 // The offline stand-in: rules, not a language model, behind the real OpenAI client and wire format.
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
-import type { Settings } from "../../config/settings.js";
 import { itemSchema, type Move, nextMove } from "./respond.js";
 
 const requestSchema = z.object({ model: z.string(), input: z.array(itemSchema), tool_choice: z.string().optional() });
@@ -53,24 +52,4 @@ function reply(url: unknown, init: RequestInit | undefined, next: typeof nextMov
     (event, sequence_number) => `event: ${event.type}\ndata: ${JSON.stringify({ ...event, sequence_number })}\n\n`,
   );
   return new Response(body.join(""), { headers: { "content-type": "text/event-stream" } });
-}
-
-const NAME = "offline-stand-in";
-const STAND_IN: Partial<Settings["config"]["model"]> = {
-  name: NAME,
-  provider: "compatible",
-  state: "replay",
-  compact_at: Number.POSITIVE_INFINITY,
-  prices: { [NAME]: { input: 0, output: 0 } },
-};
-
-/** It keeps no state, whatever the configuration says of the real model. */
-export function forStandIn({ config, ...rest }: Settings): Settings {
-  return {
-    ...rest,
-    config: {
-      ...config,
-      model: { ...config.model, ...STAND_IN, strong: undefined, small: undefined, fallback: undefined },
-    },
-  };
 }
