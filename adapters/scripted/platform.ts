@@ -1,6 +1,6 @@
 // A platform with nobody on it, for evaluation. It keeps what the bot shows.
 import { idIn } from "../../src/chat/access.js";
-import type { Card, Outgoing, Phrase } from "../../src/chat/outgoing.js";
+import type { Card, Outgoing, Part, Phrase } from "../../src/chat/outgoing.js";
 import type { ChatPlatform } from "../../src/chat/platform.js";
 import { UserError } from "../../src/lib/errors.js";
 
@@ -9,18 +9,13 @@ export const SCRIPTED = "scripted";
 /** Who it is from, and what it says. */
 export type Show = (from: "bot" | "notice" | "card", text: string) => void;
 
-const wordsOf = (phrase: Phrase): string =>
-  phrase
-    .map((part) =>
-      typeof part === "string"
-        ? part
-        : "mention" in part
-          ? `@${idIn(part.mention)}`
-          : "time" in part
-            ? part.time
-            : part.label,
-    )
-    .join("");
+function drawPart(part: Part): string {
+  if (typeof part === "string") return part;
+  if ("mention" in part) return `@${idIn(part.mention)}`;
+  return "time" in part ? part.time : part.label;
+}
+
+const wordsOf = (phrase: Phrase): string => phrase.map(drawPart).join("");
 
 const cardText = ({ title, facts, status }: Card): string =>
   [title, ...facts.map(({ label, value }) => `${label}: ${value}`), ...status.map(wordsOf)].join("\n");

@@ -27,16 +27,11 @@ export function* refund(order_id: string, text: string): Script {
   const named = itemsIn(request, order.items);
   const rounded = (amount: number): number => Number(amount.toFixed(decimalsOf(currency)));
   const base = rounded(sum((named.length > 0 ? named.map(({ price }) => price) : [refundable]).map(Number.parseFloat)));
-  const share = stated?.isPercent ? stated.value / 100 : /\bhalf\b/i.test(request) ? 0.5 : undefined;
   const whole = named.length > 0 || /\b(full|fully|everything|all|whole|entire|rest)\b/i.test(request);
-  const amount =
-    stated && !stated.isPercent
-      ? stated.value
-      : share === undefined
-        ? whole
-          ? base
-          : undefined
-        : rounded(base * share);
+  let amount: number | undefined;
+  if (stated) amount = stated.isPercent ? rounded(base * (stated.value / 100)) : stated.value;
+  else if (/\bhalf\b/i.test(request)) amount = rounded(base / 2);
+  else if (whole) amount = base;
   if (amount === undefined)
     return `Up to ${refundable} can be refunded on order ${literal(order.order_id)}. How much should it be?`;
   return yield* proposing("refund_order", {
