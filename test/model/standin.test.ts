@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from "vitest";
-import { amountIn } from "../../src/model/standin/reading.js";
+import { amountIn, namesSeveralOrders, orderIn } from "../../src/model/standin/reading.js";
 import { embeddedFolder } from "../support/storage.js";
 import { chatThrough } from "../support/terminal.js";
 
@@ -89,4 +89,17 @@ test.each([
   ["refund 2 mugs on #W6", undefined],
 ])("the amount in %j is %s", (text, value) => {
   expect(amountIn(text)?.value).toBe(value);
+});
+
+test.each([
+  ["show order pi_3MtwBwLkdIwHu7ix", "pi_3MtwBwLkdIwHu7ix"],
+  ["refund 20 on ch_1, it arrived damaged", "ch_1"],
+  ["find pi_wong_42", undefined],
+  ["find ch_1@example.com", undefined],
+])("the Stripe payment in %j is %s", (text, id) => {
+  expect(orderIn(text)).toBe(id);
+});
+
+test("two Stripe payments are several orders", () => {
+  expect(namesSeveralOrders("refund 20 on ch_1 and 30 on ch_2")).toBe(true);
 });

@@ -2,7 +2,7 @@
 import { orderKey } from "../../lib/text.js";
 
 const EMAIL = /[^\s@<>(),;]{1,64}@[^\s@<>(),;]{1,255}\.[a-z]{2,}/i;
-const ORDER = /#[a-z0-9][\w-]*|(?<=\border )\d[\w-]*|\b[a-z]{1,3}-?\d[\w-]*/i;
+const ORDER = /#[a-z0-9][\w-]*|\b(?:ch|pi|py)_\w+|(?<=\border )\d[\w-]*|\b[a-z]{1,3}-?\d[\w-]*/i;
 const NUMBER = String.raw`-?\d+(?:[.,]\d+)*`;
 const UNIT = String.raw`%|percent\b|dollars?\b|bucks\b|euros?\b|pounds?\b|cents?\b|usd\b|eur\b|gbp\b`;
 const CURRENCIES: [RegExp, string][] = [
@@ -13,7 +13,9 @@ const CURRENCIES: [RegExp, string][] = [
 
 export const emailIn = (text: string): string | undefined => EMAIL.exec(text)?.[0];
 
-const withoutNames = (text: string): string => text.replace(EMAIL, "").replace(/\w+_\w+/g, "");
+/** A word with an underscore is a customer's or a payment method's id, unless it is that of a payment in Stripe. */
+const withoutNames = (text: string): string =>
+  text.replace(EMAIL, "").replace(/\b(?!(?:ch|pi|py)_[a-z\d]+\b)\w+_\w+/gi, "");
 
 export function orderIn(text: string): string | undefined {
   return (/#[a-z0-9][\w-]*|\b(ch|pi|py)_\w+/i.exec(withoutNames(text)) ?? ORDER.exec(withoutNames(text)))?.[0];
