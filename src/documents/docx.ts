@@ -94,7 +94,7 @@ function blocksOf(xml: string, styles: Map<string, number | undefined>): (Paragr
 
 function toMarkdown(blocks: (Paragraph | string)[]): string {
   const paragraphs = blocks.filter((block) => typeof block !== "string");
-  const depths = [...new Set(paragraphs.flatMap(({ depth }) => depth ?? []))].sort();
+  const depths = [...new Set(paragraphs.flatMap(({ depth }) => depth ?? []))].sort((a, b) => a - b);
   const byBold = !depths.some((depth) => depth > 1) && !paragraphs.every(({ allBold }) => allBold);
   const written = blocks.map((block) => {
     if (typeof block === "string") return block;

@@ -21,7 +21,7 @@ interface Options {
 }
 
 /** Raise it when files are read, split or indexed differently, so that adding them again redoes them. */
-const FORMAT = 1;
+const FORMAT = 2;
 /** Few enough that a bot on the same embedded database is not kept waiting. */
 const SECTIONS_AT_ONCE = 200;
 

@@ -140,6 +140,11 @@ test.each([
   expect(error.message).toMatch(new RegExp(`^${name} .*${cause}`));
 });
 
+test("a DOCX's ninth level of heading stands under its first", async () => {
+  const file = docx(paragraph("Returns", "Heading1") + paragraph("Small print", "Heading9") + paragraph(RETURNS));
+  expect(await split("a.docx", file)).toEqual([["Returns › Small print", RETURNS]]);
+});
+
 test("a DOCX that inflates hugely is refused", async () => {
   await expect(textOf("a.docx", docx(" ".repeat(51 * 2 ** 20)))).rejects.toThrow("holds too much");
 });
