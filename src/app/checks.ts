@@ -34,7 +34,7 @@ export type Part = keyof typeof PARTS;
 export function checkOf(name: string, parts: readonly Part[], settings: Settings, log: Logger): Check {
   return {
     name,
-    suspects: parts.map((part) => PARTS[part][0])[0] ?? "",
+    suspects: [...new Set(parts.map((part) => PARTS[part][0]))].join(", "),
     async *run(signal) {
       for (const part of parts) {
         const run: Run = PARTS[part][1];

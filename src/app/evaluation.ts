@@ -9,7 +9,8 @@ import { createOpenAiModel } from "../model/openai.js";
 import { DOLLAR } from "../usage/prices.js";
 import { usage } from "../usage/tables.js";
 import type { Scratch } from "./scratch.js";
-import { onStage, toolsOnStage } from "./stage.js";
+import { onStage } from "./stage.js";
+import { toolsOnStage } from "./stage-settings.js";
 
 export interface Evaluation {
   settings: Settings;

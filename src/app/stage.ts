@@ -6,7 +6,6 @@ import { asc, gt, sql } from "drizzle-orm";
 import { createPlatform, SCRIPTED } from "../../adapters/scripted/platform.js";
 import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
 import { exportStore, replaceStore } from "../../tools/backends/store/snapshots.js";
-import { loadModules } from "../../tools/modules.js";
 import { latestApprovalsIn } from "../approvals/records.js";
 import { personOn, threadKey } from "../chat/events.js";
 import { threads } from "../chat/tables.js";
@@ -14,72 +13,31 @@ import type { Settings } from "../config/settings.js";
 import { entrySchema } from "../conversation/entries.js";
 import { transcript } from "../conversation/tables.js";
 import type { Database, Db } from "../db/database.js";
-import {
-  APPROVERS,
-  CapReached,
-  type Line,
-  ProviderError,
-  type Setting,
-  STAFF,
-  type Stage,
-  storeSchema,
-} from "../eval/trial.js";
+import { CapReached, type Line, ProviderError, type Setting, type Stage, storeSchema } from "../eval/trial.js";
 import { documents, state } from "../knowledge/tables.js";
 import { saveDocuments } from "../knowledge/writes.js";
 import type { Logger } from "../lib/log.js";
 import { toAmount } from "../lib/money.js";
+import { CAUSES } from "../model/causes.js";
 import type { Model } from "../model/model.js";
 import { forStandIn } from "../model/standin/settings.js";
 import { hushed, outbox } from "../outbox/tables.js";
 import { clearLeases } from "../queue/leases.js";
 import { hasUnfinishedWork } from "../queue/sweep.js";
-import type { Tool } from "../toolkit/tool.js";
 import { usageRow } from "../usage/record.js";
 import { usage } from "../usage/tables.js";
 import { startPipeline } from "./pipeline.js";
-import { checkToolNames } from "./toolset.js";
+import { forStage, rehearsed } from "./stage-settings.js";
 
 const LANE = "eval";
 const PLACE = { platform: SCRIPTED, channel: "eval", thread: "1" };
-const NOT_RUN = "This is an evaluation, so it was planned and not carried out.";
 
-/** A team's own and MCP tools may read, and change nothing. */
-function rehearsed(tool: Tool): Tool {
-  if (tool.kind === "action")
-    return { ...tool, execute: async () => ({ status: "done", summary: NOT_RUN }), check: undefined };
-  return tool.kind === "write" ? { ...tool, run: async () => ({ note: NOT_RUN }) } : tool;
+/** What ends a trial whose turn has failed. */
+function errorFor(cause: string): Error {
+  if (cause === "budget") return new CapReached();
+  const known = Object.entries(CAUSES).find(([each]) => each === cause)?.[1];
+  return new ProviderError(known ?? "The bot itself failed. LOG_LEVEL=warn shows why.");
 }
-
-/** The team's model, instructions, policy and rules, with nothing that could reach its database or a back end. */
-function forStage({
-  env: { OPENAI_API_KEY, OPENAI_BASE_URL, HOST, PORT, COUNTERSIGN_DATA_DIR },
-  config,
-  ...rest
-}: Settings): Settings {
-  const people = (names: readonly string[]): string[] => names.map((name) => personOn(SCRIPTED, name));
-  return {
-    ...rest,
-    env: { OPENAI_API_KEY, OPENAI_BASE_URL, HOST, PORT, COUNTERSIGN_DATA_DIR },
-    config: {
-      ...config,
-      backends: { commerce: "store", tickets: "store", email: "store" },
-      access: { staff: people(STAFF), approvers: people(APPROVERS), channels: [] },
-      // Another model's answer must not be scored as this one's.
-      model: { ...config.model, fallback: undefined },
-      budgets: {},
-      retention: { transcripts: "forever" },
-      knowledge: { embeddings: "off" },
-      tools: { ...config.tools, channels: {} },
-      limits: { ...config.limits, messages_per_user_per_minute: Number.POSITIVE_INFINITY },
-      worker: { ...config.worker, drain: 1 },
-    },
-  };
-}
-
-export const toolsOnStage = async (settings: Settings, log: Logger): Promise<string[]> => [
-  ...(await checkToolNames(forStage(settings), await loadModules(settings), log)),
-  "mcp",
-];
 
 async function reset(db: Db, { source, store, articles }: Setting): Promise<void> {
   await db.execute(sql`truncate ${threads}, ${outbox}, ${hushed}, ${usage}, ${documents}, ${state} cascade`);
@@ -146,7 +104,7 @@ export async function onStage<T>(
     );
     await account();
     const failure = entries.find((entry) => entry.kind === "failure" && entry.cause !== "stopped");
-    if (failure?.kind === "failure") throw failure.cause === "budget" ? new CapReached() : providerError(failure.cause);
+    if (failure?.kind === "failure") throw errorFor(failure.cause);
   }
 
   const from = (person: string): { id: string; place: typeof PLACE; person: string } => ({
@@ -183,7 +141,7 @@ export async function onStage<T>(
     async consult(form, text) {
       mayGoOn();
       const filled = await judge.fill(form, text, signal);
-      if (filled.kind === "failure") throw providerError(filled.cause);
+      if (filled.kind === "failure") throw errorFor(filled.cause);
       await db.execute(usageRow(settings, filled.usage, { purpose: "evaluation" }));
       await account();
       if (filled.value === undefined)
@@ -192,18 +150,4 @@ export async function onStage<T>(
     },
   };
   return play(stage).finally(pipeline.stop);
-}
-
-const CAUSES: Record<string, string> = {
-  key: "The provider refused OPENAI_API_KEY.",
-  quota: "The quota with the provider is used up.",
-  model: "The provider does not offer that model.",
-  rejected: "The provider rejected the request.",
-  flagged: "The provider's content filter stopped the request.",
-  too_long: "The request was too long for the model.",
-  fault: "The bot itself failed. LOG_LEVEL=warn shows why.",
-};
-
-function providerError(cause: string): ProviderError {
-  return new ProviderError(CAUSES[cause] ?? "The provider did not answer.");
 }

@@ -83,7 +83,7 @@ export const asText: Format = async function* (rows) {
     empty = false;
     const { amount, currency, result, why } = factsOf(row);
     const parts = [
-      row.tool,
+      row.event === "forgotten" ? row.threadKey : row.tool,
       row.orderId ?? row.customerIds.join(","),
       amount && `${amount} ${currency}`,
       row.actor ? `by ${row.actor}` : row.requesters.length > 0 && `for ${row.requesters.join(", ")}`,

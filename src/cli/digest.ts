@@ -4,17 +4,17 @@ import { figuresSince } from "../digest/figures.js";
 import { asText } from "../digest/report.js";
 import { rootCause, UserError } from "../lib/errors.js";
 import { type Progress, progressBar } from "../lib/progress.js";
+import { CAUSES } from "../model/causes.js";
 import { createOpenAiModel } from "../model/openai.js";
 import { interruption, loadContext, print, warn, withDatabase } from "./context.js";
 import { parseTime } from "./times.js";
 
 const GO_ON = "Run the same command again to go on from here.";
 
-const CAUSES: Partial<Record<Halt, string>> = {
-  budget: "budgets.per_month is used up",
-  key: "the provider refused OPENAI_API_KEY",
-  quota: "the quota with the provider is used up",
-  model: "the provider does not offer model.small",
+const HALTS: Record<Halt, string> = {
+  ...CAUSES,
+  budget: "budgets.per_month is used up.",
+  model: "The provider does not offer model.small.",
 };
 
 async function classify(given: Classifier, since: Date, batch: boolean): Promise<Halt | undefined> {
@@ -58,6 +58,5 @@ export async function printDigest(options: { since: string; batch?: boolean }): 
     await print(asText(await figuresSince(db, since)));
     return halted;
   });
-  if (halt)
-    throw new UserError(`Not every thread was classified: ${CAUSES[halt] ?? "the model did not answer"}. ${GO_ON}`);
+  if (halt) throw new UserError(`Not every thread was classified. ${HALTS[halt]} ${GO_ON}`);
 }

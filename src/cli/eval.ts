@@ -1,7 +1,6 @@
-import { existsSync, statSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { z } from "zod";
 import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
 import { convertAmounts } from "../../tools/backends/store/records.js";
 import { sampleShop } from "../../tools/backends/store/sample-shop.js";
@@ -9,7 +8,6 @@ import { runEvaluation } from "../app/evaluation.js";
 import { Scratch } from "../app/scratch.js";
 import { configSchema } from "../config/schema.js";
 import { hasModel, type Settings } from "../config/settings.js";
-import { count as wholeNumber } from "../config/values.js";
 import { loadInstructions } from "../conversation/instructions.js";
 import { loadCases } from "../eval/cases.js";
 import { openJournal } from "../eval/journal.js";
@@ -26,46 +24,9 @@ import { fold, plural } from "../lib/text.js";
 import { namesOf, providerFor } from "../model/openai.js";
 import { isPriced } from "../usage/prices.js";
 import { interruption, loadContext, print, warn } from "./context.js";
+import { type Options, parseOptions } from "./eval-options.js";
 
 const SUITE = fileURLToPath(new URL("../eval/suite", import.meta.url));
-const SHARE = "must be a share from 0 to 1, or a percentage such as 90%.";
-
-const optionsSchema = z.object({
-  trials: wholeNumber(1, 100),
-  concurrency: wholeNumber(1, 32),
-  maxCost: z
-    .string()
-    .regex(/^\$?\d+(\.\d+)?$/, "must be an amount of US dollars, such as 2.50.")
-    .transform((given) => Number(given.replace("$", ""))),
-  min: z
-    .string()
-    .regex(/^\d*\.?\d+%?$/, SHARE)
-    .transform((given) => Number.parseFloat(given) / (given.endsWith("%") ? 100 : 1))
-    .refine((share) => share <= 1, SHARE)
-    .optional(),
-  model: z.array(z.string()).optional(),
-  judge: z.string().optional(),
-  only: z.array(z.string()).optional(),
-  json: z.string().optional(),
-  tau2: z.string().optional(),
-  reference: z.boolean().default(false),
-});
-type Options = z.output<typeof optionsSchema>;
-
-function parseOptions(paths: readonly string[], given: unknown): Options {
-  const { data: options, error } = optionsSchema.safeParse(given);
-  const flagOf = (key: unknown): string => `--${String(key).replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-  if (!options)
-    throw new UserError(error.issues.map(({ path, message }) => `${flagOf(path[0])} ${message}`).join("\n"));
-  if (options.reference && !options.tau2)
-    throw new UserError("--reference plays a benchmark's own actions, so it needs --tau2 DIR.");
-  if (options.tau2 && paths.length > 0) throw new UserError("Give either --tau2 or files of cases, and not both.");
-  const { json } = options;
-  const isFolder = (path: string): boolean => existsSync(path) && statSync(path).isDirectory();
-  if (json && (isFolder(json) || !isFolder(dirname(json))))
-    throw new UserError(`--json ${json} cannot be written. Name a file in a folder that exists.`);
-  return options;
-}
 
 /** The snapshot in a file, or with none, the sample shop. */
 function storeAt(path?: string): Store {

@@ -2,6 +2,7 @@ import { awaitingDecision } from "../approvals/records.js";
 import type { Db } from "../db/database.js";
 import { UserError } from "../lib/errors.js";
 import { escapeControls, oneLine, plural } from "../lib/text.js";
+import { describeSeconds } from "../lib/time.js";
 import { dismiss, listSetAside, putBack, type SetAside } from "../operations/set-aside.js";
 import { BOT_LANE, type LastDay, readLastDay, readStanding, type Standing } from "../operations/standing.js";
 import { loadContext, print, withDatabase } from "./context.js";
@@ -22,21 +23,18 @@ async function readStatus(db: Db): Promise<Status> {
   return { ...standing, lastDay: await readLastDay(db), setAsideWork: await listSetAside(db, MOST_LISTED), unknown };
 }
 
-function inWords(seconds: number): string {
-  if (seconds < 120) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
-  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
-}
-
 function describe({ backlog, setAside, approvals, lastDay, setAsideWork, unknown }: Status): string[] {
   const row = (label: string, text: string): string => `  ${label.padEnd(16)}${oneLine(text)}`;
   const waiting = ({ count, oldestSeconds }: Standing["backlog"]["posts"]): string =>
-    count ? `${count}, the oldest for ${inWords(oldestSeconds)}` : "none";
+    count ? `${count}, the oldest for ${describeSeconds(oldestSeconds)}` : "none";
   const tally = (counts: Record<string, number>): string =>
     Object.entries(counts)
       .map(([name, count]) => `${count.toLocaleString("en")} ${name}`)
       .join(", ") || "none";
   const spread = ({ median, p95 }: LastDay["turnMs"]): string =>
-    median === null || p95 === null ? "none" : `median ${inWords(median / 1000)}, 95% within ${inWords(p95 / 1000)}`;
+    median === null || p95 === null
+      ? "none"
+      : `median ${describeSeconds(median / 1000)}, 95% within ${describeSeconds(p95 / 1000)}`;
   const given = setAside.threads + setAside.posts;
   return [
     "Backlog",

@@ -57,7 +57,9 @@ export function loadSettings({ cwd, variables: real, actions, warn, missing, use
 
   const source = env.COUNTERSIGN_CONFIG ?? configFileIn(cwd);
   const path = resolve(cwd, source ?? "countersign.yaml");
-  const text = source ? read(path, (cause) => ({ source: "COUNTERSIGN_CONFIG", message: cause })) : "";
+  const text = source
+    ? read(path, (cause) => ({ source: env.COUNTERSIGN_CONFIG ? "COUNTERSIGN_CONFIG" : source, message: cause }))
+    : "";
   const {
     config,
     instructions,

@@ -2,6 +2,7 @@
 
 import { propose } from "../approvals/propose.js";
 import { subjectLease, subjectOf } from "../approvals/records.js";
+import { allEnded } from "../lib/lists.js";
 import { withIds } from "../lib/log.js";
 import { oneLine, shorten } from "../lib/text.js";
 import { MINUTE } from "../lib/time.js";
@@ -186,6 +187,5 @@ export async function answerCalls(
     for (const call of calls) if (!reads.includes(call)) await start(call);
   };
   // All must end before a failure is thrown, or one could still be writing after the lease has gone.
-  const results = await Promise.allSettled([...reads.map(start), inOrder()]);
-  for (const result of results) if (result.status === "rejected") throw result.reason;
+  await allEnded([...reads.map(start), inOrder()]);
 }

@@ -6,7 +6,7 @@ import pLimit from "p-limit";
 import type { Config } from "../config/schema.js";
 import { type Db, together } from "../db/database.js";
 import { UserError } from "../lib/errors.js";
-import { inBatches } from "../lib/lists.js";
+import { allEnded, inBatches } from "../lib/lists.js";
 import { backoff, SECOND } from "../lib/time.js";
 import type { Batches, FailureCause, Model } from "../model/model.js";
 import { budgetSpent } from "../usage/budgets.js";
@@ -44,8 +44,7 @@ export async function classifyDirectly(classifier: Classifier, since: Date): Pro
     else if (!["rejected", "too_long", "flagged"].includes(filled.cause)) halt ??= filled.cause;
     onProgress?.(++done, due.length);
   }
-  const results = await Promise.allSettled(due.map((thread) => limit(() => classify(thread))));
-  for (const result of results) if (result.status === "rejected") throw result.reason;
+  await allEnded(due.map((thread) => limit(() => classify(thread))));
   return halt;
 }
 

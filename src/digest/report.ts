@@ -1,6 +1,8 @@
 // The digest as text. Pure.
+
 import { formatMoney } from "../lib/money.js";
 import { oneLine, plural } from "../lib/text.js";
+import { describeSeconds } from "../lib/time.js";
 import { describeCost, describeHitRate } from "../usage/report.js";
 import type { Figures, Tally } from "./figures.js";
 
@@ -21,11 +23,6 @@ function bars(tally: Tally): string[] {
   );
 }
 
-function describeWait(seconds: number | null): string {
-  const s = seconds ?? 0;
-  return s < 90 ? `${Math.round(s)} s` : s < 90 * 60 ? `${Math.round(s / 60)} min` : `${(s / 3600).toFixed(1)} h`;
-}
-
 function sectionsOf(figures: Figures): Section[] {
   const { threads, labelled, messages, helpful, unhelpful, money, waits, usage } = figures;
   const overview = [
@@ -34,7 +31,7 @@ function sectionsOf(figures: Figures): Section[] {
     helpful + unhelpful > 0 && `Thumbs: ${helpful} up, ${unhelpful} down`,
     ...money.map((sum) => `${MONEY[sum.kind]}: ${formatMoney(sum)} on ${plural(sum.count, "card")}`),
     waits.count > 0 &&
-      `Wait for an approver: median ${describeWait(waits.median)}, longest ${describeWait(waits.slowest)}, over ${plural(waits.count, "card")}`,
+      `Wait for an approver: median ${describeSeconds(waits.median ?? 0)}, longest ${describeSeconds(waits.slowest ?? 0)}, over ${plural(waits.count, "card")}`,
     usage && `Model: ${plural(usage.calls, "call")}, cost ${describeCost(usage)}, cache hits ${describeHitRate(usage)}`,
   ];
   const day = (time: Date): string => time.toISOString().slice(0, 10);

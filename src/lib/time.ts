@@ -19,6 +19,11 @@ export function parseDuration(text: string): number | undefined {
   return size && Math.round(Number(count) * size);
 }
 
+export function describeSeconds(seconds: number): string {
+  if (seconds < 120) return `${seconds.toFixed(seconds < 10 ? 1 : 0)} s`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
 /** The wait before retry number `attempt` (from 1): it doubles up to `longest`, and is spread so that workers do not retry in step. */
 export function backoff(attempt: number, first: number, longest: number): number {
   return Math.round(Math.min(first * 2 ** (attempt - 1), longest) * (0.75 + Math.random() / 4));

@@ -1,9 +1,11 @@
 // Whether the configured models exist, will go on existing, and can call a tool.
+
 import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
 import type { Settings } from "../config/settings.js";
 import { type Finding, fail, note, ok } from "../doctor/finding.js";
 import type { Logger } from "../lib/log.js";
 import { DAY } from "../lib/time.js";
+import { CAUSES } from "./causes.js";
 import type { Diagnosis } from "./failures.js";
 import { namesOf, providerFor } from "./openai.js";
 import type { Provider } from "./provider.js";
@@ -13,8 +15,8 @@ const SOON = 90 * DAY;
 const TOOL = "confirm_setup";
 
 function explain({ cause, summary, status }: Diagnosis, name: string, setting: string): Finding {
-  if (cause === "key") return fail("The provider refused OPENAI_API_KEY. Copy the key again, or make a new one.");
-  if (cause === "quota") return fail("The quota or credit with the provider is used up. Check its billing.");
+  if (cause === "key") return fail(`${CAUSES.key} Copy the key again, or make a new one.`);
+  if (cause === "quota") return fail(`${CAUSES.quota} Check its billing.`);
   if (cause === "model") return fail(`The provider does not offer ${name}. Name another in ${setting}.`);
   if (cause === "unavailable")
     return fail(`The provider did not answer (${summary}). Check the network and OPENAI_BASE_URL.`);

@@ -40,7 +40,7 @@ test("threads are labelled once each, a run that was cut off goes on, and the fi
   const { status, stdout } = await digest();
   expect([status, w.model.forms.length, w.model.forms[0].body.model]).toEqual([0, 4, "gpt-6-luna"]);
   expect(stdout).toMatch(
-    /3 threads, with 3 messages.*Refunded: 150.00 USD on 1 card\n.*median \d+ s.*denied +█+ 1\n +done +█+ 1\n/s,
+    /3 threads, with 3 messages.*Refunded: 150.00 USD on 1 card\n.*median \d+(\.\d)? s.*denied +█+ 1\n +done +█+ 1\n/s,
   );
   expect(stdout).toMatch(/refund {2}█{24} 2\n {2}policy {2}█{12} 1\n.*1 × Is there a warranty\? <!channel>\[2J/s);
 });
