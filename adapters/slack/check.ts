@@ -15,7 +15,7 @@ import { SCOPES } from "./manifest.js";
 import { apiUrlIn, call, createWebClient } from "./web.js";
 
 /** Gives Slack's code in place of a refusal. */
-const unlessRefused = <T>(request: Promise<T>): Promise<T | string> =>
+const orItsCode = <T>(request: Promise<T>): Promise<T | string> =>
   call(request).catch((error: unknown) =>
     failureOf(error).kind === "refused" ? rootCause(error).message : Promise.reject(error),
   );
@@ -69,12 +69,12 @@ export async function* checkPeople(settings: Settings, log: Logger): AsyncGenera
 /** Gives what is wrong with the entry, if it names nobody. */
 async function membersOf(web: WebClient, self: Identity, entry: string): Promise<string[] | string> {
   if (isGroup(entry)) {
-    const reply = await unlessRefused(web.usergroups.users.list({ usergroup: idIn(entry) }));
+    const reply = await orItsCode(web.usergroups.users.list({ usergroup: idIn(entry) }));
     return typeof reply === "string"
       ? `${entry} cannot be listed (${reply}). Check its id. User groups need a paid plan.`
       : (reply.users ?? []);
   }
-  const reply = await unlessRefused(web.users.info({ user: idIn(entry) }));
+  const reply = await orItsCode(web.users.info({ user: idIn(entry) }));
   return typeof reply === "string" || standingOf(reply.user, self) === "gone"
     ? `${entry} is no active person in this workspace. In their profile, choose "Copy member ID".`
     : [idIn(entry)];
@@ -82,7 +82,7 @@ async function membersOf(web: WebClient, self: Identity, entry: string): Promise
 
 async function* checkChannels(web: WebClient, config: Config): AsyncGenerator<Finding> {
   for (const entry of channelsOn(SLACK, config).filter((each) => !idIn(each).startsWith("D"))) {
-    const reply = await unlessRefused(web.conversations.info({ channel: idIn(entry) }));
+    const reply = await orItsCode(web.conversations.info({ channel: idIn(entry) }));
     yield typeof reply === "string" || reply.channel?.is_member === false || reply.channel?.is_archived
       ? fail(`The bot is not in ${entry}. Check its id, and type /invite @Countersign there.`)
       : ok(`The bot is in ${entry}.`);

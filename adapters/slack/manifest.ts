@@ -1,4 +1,5 @@
 // The Slack app that the adapter expects.
+import { controlIn } from "../../src/chat/events.js";
 import { ASK_ABOUT } from "../../src/chat/outgoing.js";
 import { SUBCOMMANDS } from "../../src/commands/catalogue.js";
 
@@ -39,7 +40,10 @@ const SUGGESTIONS = [
 ];
 
 export function slackManifest({ command, requestUrl, agent }: Options): object {
-  const usage = SUBCOMMANDS.slice(0, 7).map(({ name, argument }) => (argument ? `${name} [${argument.name}]` : name));
+  // Slack has no slash commands in threads, where the controls apply.
+  const usage = SUBCOMMANDS.filter(({ name }) => !controlIn(name)).map(({ name, argument }) =>
+    argument ? `${name} [${argument.name}]` : name,
+  );
   return {
     display_information: { name: "Countersign", description: DESCRIPTION },
     features: {
