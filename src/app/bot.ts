@@ -5,6 +5,7 @@ import { bookmarksOf } from "../chat/bookmarks.js";
 import { Pauses } from "../chat/pauses.js";
 import type { Adapter, Listener } from "../chat/platform.js";
 import type { Settings } from "../config/settings.js";
+import { awaitsMove, NOT_MOVED } from "../db/data-directory.js";
 import type { Db } from "../db/database.js";
 import { listen } from "../http/server.js";
 import type { Logger } from "../lib/log.js";
@@ -87,6 +88,7 @@ async function start(
   });
   cleanup.add(http.close);
 
+  if (settings.env.DATABASE_URL && awaitsMove(settings.env.COUNTERSIGN_DATA_DIR)) log.warn(NOT_MOVED);
   const database = await openToRun(settings.env, log, () => log.info("creating the embedded database"));
   cleanup.add(database.close);
   db = database.db;

@@ -48,6 +48,8 @@ async function* checkConfiguration(settings: Settings, log: Logger): AsyncGenera
   const { env, config } = settings;
   const hasPlatform = env.SLACK_BOT_TOKEN ?? env.DISCORD_TOKEN;
   yield ok("The variables and settings are valid.");
+  if (!env.SLACK_BOT_TOKEN && (env.SLACK_APP_TOKEN ?? env.SLACK_SIGNING_SECRET))
+    yield fail("Slack is half set up. Set SLACK_BOT_TOKEN, from the app's OAuth & Permissions page.");
   if (!hasPlatform)
     yield note('No platform is set up, so only "countersign chat" will run. "countersign init" sets one up.');
   if (!hasModel(settings))

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { asJson, type Db, fromNow, instantSchema, NOW, only, rowsOf } from "../db/database.js";
 import { parseJson } from "../lib/text.js";
 import { DAY } from "../lib/time.js";
-import { maskingCards } from "../privacy/card-numbers.js";
+import { maskedJson } from "../privacy/card-numbers.js";
 import type { Writes } from "../queue/commit.js";
 import type { Core } from "../services.js";
 import { type ChatMessage, callsTheBot, controlIn, saidSchema, threadKey } from "./events.js";
@@ -38,7 +38,7 @@ export async function receiveMessage({ db, lane, wake }: Core, message: ChatMess
   const { id, place, author, text, sentAt, direct = false, hasCompany = false } = message;
   const calls = callsTheBot(message);
   const key = threadKey(place);
-  const body = parseJson(JSON.stringify({ kind: "message", ...saidSchema.parse(message) }, maskingCards));
+  const body = parseJson(maskedJson({ kind: "message", ...saidSchema.parse(message) }));
   // One statement, because the acknowledgement waits for it.
   const storing = sql`
     with thread as (

@@ -13,6 +13,11 @@ export async function doctor(): Promise<void> {
     await printFindings(await findings, settings);
     failures += (await findings).filter(({ status }) => status === "fail").length;
   }
-  await print(failures > 0 ? `\nFound ${plural(failures, "problem")}.\n` : "\nFound no problem.\n");
+  const { SLACK_BOT_TOKEN, DISCORD_TOKEN } = settings.env;
+  const sound =
+    (SLACK_BOT_TOKEN ?? DISCORD_TOKEN)
+      ? "Found no problem."
+      : "Found no problem, but the bot cannot start until it has a platform.";
+  await print(`\n${failures > 0 ? `Found ${plural(failures, "problem")}.` : sound}\n`);
   if (failures > 0) process.exitCode = 1;
 }

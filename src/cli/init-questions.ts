@@ -2,7 +2,7 @@
 import { creationLink, slackManifest } from "../../adapters/slack/manifest.js";
 import { checkOf, type Part } from "../app/checks.js";
 import { type Env, parseEnv, type Variables } from "../config/env.js";
-import { configSchema } from "../config/schema.js";
+import type { Config } from "../config/schema.js";
 import type { Settings } from "../config/settings.js";
 import { findingsOf } from "../doctor/finding.js";
 import { createLogger } from "../lib/log.js";
@@ -53,8 +53,11 @@ export class Interview {
   failures = 0;
   readonly #respondent: Respondent;
   readonly #known: Variables;
+  /** The settings that it does not ask about. */
+  readonly #rest: Config;
 
-  constructor(respondent: Respondent, suggested: Answers, known: Variables) {
+  constructor(respondent: Respondent, suggested: Answers, known: Variables, rest: Config) {
+    this.#rest = rest;
     this.#respondent = respondent;
     this.answers = structuredClone(suggested);
     this.#known = known;
@@ -77,7 +80,12 @@ export class Interview {
   get #settings(): Settings {
     const { model: name, access, backends } = this.answers;
     const { env, variables } = parseEnv(this.#variables, "");
-    return { env, variables, folder: process.cwd(), config: configSchema.parse({ model: { name }, access, backends }) };
+    return {
+      env,
+      variables,
+      folder: process.cwd(),
+      config: { ...this.#rest, model: { ...this.#rest.model, name }, access, backends },
+    };
   }
 
   async #variable(name: Name, isSecret: boolean): Promise<void> {
@@ -119,7 +127,7 @@ export class Interview {
         /^(https:\/\/\S+)?$/.test(address) ? undefined : "It must start with https://.";
       const address = way === "http" && (await this.#respondent.text("The bot's public address", "", fault));
       const manifest = slackManifest({
-        command: "support",
+        command: this.#rest.commands.name,
         agent: false,
         requestUrl: address ? requestUrlAt(address) : undefined,
       });

@@ -1,13 +1,16 @@
-import { existsSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, realpathSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { relative, sep } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { parse as parseDotenv } from "dotenv";
+import { ACTION_NAMES } from "../../tools/action-names.js";
 import type { Variables } from "../config/env.js";
-import { configSchema } from "../config/schema.js";
+import { parseConfig } from "../config/file.js";
+import { configurationError } from "../config/problem.js";
+import type { Config } from "../config/schema.js";
 import { configFileIn } from "../config/settings.js";
 import { rootCause, UserError } from "../lib/errors.js";
 import { readText } from "../lib/read-text.js";
-import { type Answers, configFile, envFile } from "../setup/files.js";
+import { type Answers, configFile, envFile, withAnswers } from "../setup/files.js";
 import { parseIds } from "../setup/ids.js";
 import { print, warn } from "./context.js";
 import { Interview, type Platform, type Respondent } from "./init-questions.js";
@@ -62,11 +65,16 @@ function personAt({ select, input, password, confirm }: Prompts): Respondent {
   };
 }
 
-function suggestedBy(options: Options): Answers {
-  const { model, backends } = configSchema.parse({});
+function settingsIn(path: string, text: string): Config {
+  const { config, problems } = parseConfig(path, text, ACTION_NAMES);
+  if (!config) throw configurationError(problems);
+  return config;
+}
+
+function suggestedBy(options: Options, { model, access, backends }: Config): Answers {
   const { commerce = backends.commerce, tickets = backends.tickets, email = backends.email } = options;
   function ids(key: keyof Answers["access"]): string[] {
-    const parsed = parseIds(options[key] ?? "", key === "channels" ? "channels" : "people");
+    const parsed = parseIds(options[key] ?? access[key].join(), key === "channels" ? "channels" : "people");
     if (typeof parsed === "string") throw new UserError(`--${key}: ${parsed}`);
     return parsed;
   }
@@ -78,7 +86,8 @@ function suggestedBy(options: Options): Answers {
 }
 
 /** Whole or not at all, and never readable by more people than `mode` says. */
-function write(path: string, text: string, mode: number): void {
+function write(name: string, text: string, mode: number): void {
+  const path = existsSync(name) ? realpathSync(name) : name;
   const draft = `${path}.${process.pid}.tmp`;
   try {
     writeFileSync(draft, text, { mode, flag: "wx" });
@@ -101,29 +110,36 @@ async function setUp(
   respondent: Respondent,
   mayReplace: (path: string) => Promise<boolean>,
 ): Promise<void> {
-  const suggested = suggestedBy(options);
   const dotenv = existsSync(".env") ? readText(".env", warn) : undefined;
   const known: Variables = { ...parseDotenv(dotenv ?? ""), ...process.env };
   const yaml = known.COUNTERSIGN_CONFIG || configFileIn(process.cwd()) || "countersign.yaml";
+  const earlier = existsSync(yaml) ? readText(yaml, warn) : "";
+  const config = settingsIn(yaml, earlier);
+  const suggested = suggestedBy(options, config);
   const kept: string[] = [];
   for (const path of [".env", yaml])
     if (existsSync(path) && !options.force && !(await mayReplace(path))) kept.push(path);
   if (kept.length === 2)
-    throw new UserError(`${kept.join(" and ")} exist, and were left as they are. --force replaces them.`);
+    throw new UserError(`${kept.join(" and ")} exist, and were left as they are. --force changes them.`);
 
-  const interview = new Interview(respondent, suggested, known);
+  const interview = new Interview(respondent, suggested, known, config);
   await interview.run(
     options.platform ?? (known.DISCORD_TOKEN ? (known.SLACK_BOT_TOKEN ? "both" : "discord") : "slack"),
   );
   const carried = Object.entries(process.env).filter(([name, value]) => value && CARRIED_OVER.test(name));
   if (!kept.includes(".env"))
     write(".env", envFile({ ...interview.given, ...Object.fromEntries(carried) }, dotenv), 0o600);
-  if (!kept.includes(yaml)) write(yaml, configFile(interview.answers, schemaAddress()), 0o644);
+  if (!kept.includes(yaml))
+    write(
+      yaml,
+      earlier.trim() ? withAnswers(earlier, interview.answers) : configFile(interview.answers, schemaAddress()),
+      0o644,
+    );
 
   const empty = Object.entries(interview.given).flatMap(([name, value]) => (value || known[name] ? [] : name));
   const lines = [
     ...[".env", yaml].map((path) =>
-      kept.includes(path) ? `Left ${path} as it is. --force replaces it.` : `Wrote ${path}.`,
+      kept.includes(path) ? `Left ${path} as it is. --force changes it.` : `Wrote ${path}.`,
     ),
     empty.length > 0 && `Still to fill in, in .env: ${empty.join(", ")}.`,
     interview.answers.access.approvers.length === 0 &&
@@ -144,7 +160,7 @@ export async function init(options: Options): Promise<void> {
     );
   return asking((prompts) =>
     setUp(options, personAt(prompts), (path) =>
-      prompts.confirm({ message: `${path} exists. Replace its settings?`, default: false }),
+      prompts.confirm({ message: `${path} exists. Put your answers into it?`, default: false }),
     ),
   );
 }

@@ -23,7 +23,7 @@ program
   .command("init")
   .description("set the bot up: ask, check each answer, and write .env and countersign.yaml")
   .option("-y, --yes", "ask nothing: take these options, and secrets from the environment")
-  .option("--force", "replace files that exist")
+  .option("--force", "put the answers into files that exist")
   .addOption(new Option("--platform <name>", "where the bot works").choices(["slack", "discord", "both"]))
   .option("--model <name>", "the model")
   .option("--staff <ids>", "who may use the bot, such as slack:U123,slack-group:S456")
@@ -128,7 +128,7 @@ program
 program
   .command("forget")
   .description("remove the personal text that is stored about a customer, a person or a thread")
-  .option("--customer <id>", "every thread that looked this customer up or acted for them")
+  .option("--customer <id>", "every thread about this customer, by their id or email address")
   .option("--person <id>", "every thread in which this member of staff wrote, such as U123 or slack:U123")
   .option("--thread <id>", "one thread, by its key or a link to it")
   .option("-y, --yes", "do not ask first")

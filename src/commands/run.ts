@@ -11,7 +11,7 @@ import { withIds } from "../lib/log.js";
 import { parseJson } from "../lib/text.js";
 import { backoff, DAY, SECOND } from "../lib/time.js";
 import { send } from "../outbox/send.js";
-import { maskingCards } from "../privacy/card-numbers.js";
+import { maskedJson } from "../privacy/card-numbers.js";
 import { commit } from "../queue/commit.js";
 import { leaseFor } from "../queue/job.js";
 import { type Lease, LeaseLostError } from "../queue/leases.js";
@@ -36,7 +36,7 @@ export async function receiveCommand({ db, lane, wake }: Core, command: Command)
   const id = `${command.place.platform}:${command.id}`;
   await db
     .insert(commands)
-    .values({ id, lane, body: parseJson(JSON.stringify(command, maskingCards)), dueAt: NOW })
+    .values({ id, lane, body: parseJson(maskedJson(command)), dueAt: NOW })
     .onConflictDoNothing();
   wake({ kind: "command", id });
 }

@@ -95,7 +95,11 @@ export const envSchema = z.object({
   REDIS_URL: url(["redis", "rediss"], "redis://localhost:6379").describe(
     "Redis for the queue, only together with PostgreSQL",
   ),
-  HOST: z.string().default("127.0.0.1").describe("Where the HTTP listener binds. In a container, 0.0.0.0"),
+  HOST: z
+    .string()
+    .regex(/^[\w.:%-]+$/, "must be an address alone, such as 127.0.0.1 or 0.0.0.0.")
+    .default("127.0.0.1")
+    .describe("Where the HTTP listener binds. In a container, 0.0.0.0"),
   PORT: count(0, 65_535).default(3000).describe("Its port"),
   METRICS_TOKEN: anySecret.describe("If set, /metrics needs it as a Bearer token"),
   COUNTERSIGN_CONFIG: z.string().optional().describe("The settings file, in place of countersign.yaml"),

@@ -3,7 +3,7 @@
 import type { z } from "zod";
 import type { Proposed } from "../approvals/propose.js";
 import { cut, parseJson } from "../lib/text.js";
-import { maskingCards } from "../privacy/card-numbers.js";
+import { maskedJson } from "../privacy/card-numbers.js";
 import { Refusal } from "../toolkit/tool.js";
 
 export interface Result {
@@ -58,7 +58,7 @@ export function parseArguments(text: string, schema: z.ZodType): Arguments | Res
 }
 
 export function toOutput({ body }: Result, longest: number): string {
-  const output = JSON.stringify(body, maskingCards);
+  const output = maskedJson(body);
   if (output.length <= longest) return output;
   const note = `[Cut to the first ${longest} of ${output.length} characters. Ask for something narrower if you need the rest.]`;
   return `${cut(output, longest)}\n${note}`;

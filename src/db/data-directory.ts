@@ -14,3 +14,8 @@ export const holdsDatabase = (directory: string): boolean =>
   existsSync(filesIn(directory)) && !existsSync(unfinishedMarkIn(directory));
 
 export const hasMoved = (directory: string): boolean => existsSync(movedMarkIn(directory));
+
+/** For when DATABASE_URL is set. */
+export const awaitsMove = (directory: string): boolean => holdsDatabase(directory) && !hasMoved(directory);
+export const NOT_MOVED =
+  'COUNTERSIGN_DATA_DIR holds an embedded database, which is not used. To keep what is in it, run "countersign move" before the first message.';

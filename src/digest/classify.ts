@@ -74,6 +74,7 @@ async function collect(
         if (filled) await tx.execute(together(keepLabels(config, thread, filled), sql`select`));
       }
     });
+    await batches.clear(batch.batchId ?? "");
     onProgress?.(due.length, due.length);
     return state.problem;
   }

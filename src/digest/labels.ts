@@ -72,7 +72,7 @@ export async function textOfThread(db: Db, key: string): Promise<string> {
   return lines.filter(Boolean).join("\n").slice(-LONGEST_TEXT).toWellFormed() || "(empty)";
 }
 
-/** The writes that keep an answer and its cost. The thread may have been removed meanwhile. */
+/** The writes that keep an answer and its cost. The thread may have been erased meanwhile. */
 export function keepLabels(config: Config, { key, upTo }: Due, { value, usage }: Filled<Labels>): SQL[] {
   const cost = usageRow({ config }, usage, { purpose: "digest" });
   if (!value) return [cost];
@@ -81,8 +81,8 @@ export function keepLabels(config: Config, { key, upTo }: Due, { value, usage }:
   ].slice(0, 5);
   const labels = sql`
     insert into thread_labels (thread_key, up_to, topic, mood, outcome, unanswered)
-    select key, ${upTo}, ${value.topic}, ${value.mood}, ${value.outcome}, array(select json_array_elements_text(${asJson(questions)}))
-    from threads where key = ${key}
+    select thread_key, seq, ${value.topic}, ${value.mood}, ${value.outcome}, array(select json_array_elements_text(${asJson(questions)}))
+    from transcript where thread_key = ${key} and seq = ${upTo}
     on conflict (thread_key) do update
     set up_to = excluded.up_to, topic = excluded.topic, mood = excluded.mood, outcome = excluded.outcome, unanswered = excluded.unanswered`;
   return [cost, labels];

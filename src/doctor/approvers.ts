@@ -24,6 +24,11 @@ export function judgeApprovers(people: number, uncounted: readonly string[], { a
     return fail(
       `There is no approver here, so any action ${above(one)} would be refused. Name two in access.approvers.`,
     );
+  const [strict] =
+    Object.entries(approvals.tools).find(
+      ([, rule]) => rule.needs === "two_approvers" || amountOf(rule.two_approvers_above) < Math.min(two, OUT_OF_REACH),
+    ) ?? [];
+  if (strict) return fail(`${found}, and approvals.tools.${strict} asks for two. Name another in access.approvers.`);
   const lacking = `${found}, so any action ${above(two)} would be refused (approvals.two_approvers_above).`;
   const matters = two < OUT_OF_REACH && amountOf(policy.largest_refund) > two;
   return matters ? fail(`${lacking} Name another in access.approvers.`) : note(lacking);

@@ -4,7 +4,7 @@ import { dirname } from "node:path";
 import { sql } from "drizzle-orm";
 import { Redis } from "ioredis";
 import type { Env } from "../config/env.js";
-import { holdsDatabase } from "../db/data-directory.js";
+import { awaitsMove, holdsDatabase, NOT_MOVED } from "../db/data-directory.js";
 import { only } from "../db/database.js";
 import { migrationsDue } from "../db/migrate.js";
 import { openDatabase } from "../db/open.js";
@@ -28,11 +28,24 @@ export async function* checkDatabase(env: Env, log: Logger): AsyncGenerator<Find
     const facts = {
       version: sql`current_setting('server_version_num')::integer / 10000`.mapWith(Number),
       mayCreate: sql<boolean>`has_database_privilege(current_database(), 'create') and has_schema_privilege('public', 'create')`,
+      encoding: sql<string>`current_setting('server_encoding')`,
+      mayWrite: sql<boolean>`current_setting('transaction_read_only') = 'off' and not exists (
+        select from pg_class join pg_namespace on pg_namespace.oid = relnamespace
+        where relkind = 'r' and nspname in ('public', 'drizzle') and not has_table_privilege(pg_class.oid, 'insert'))`,
     };
-    const { version, mayCreate } = only(await db.select(facts).from(sql`(select) as one`));
+    const { version, mayCreate, encoding, mayWrite } = only(await db.select(facts).from(sql`(select) as one`));
     if (!env.DATABASE_URL) yield ok(`Embedded, in ${directory}. It survives a crash, but not a power cut.`);
     else if (version >= OLDEST_POSTGRES) yield ok(`PostgreSQL ${version}.`);
     else yield fail(`PostgreSQL ${version} is too old. Use ${OLDEST_POSTGRES} or later.`);
+    if (env.DATABASE_URL) {
+      if (encoding !== "UTF8")
+        yield fail(`Its encoding is ${encoding}. Make a database with: createdb -E UTF8 -T template0`);
+      if (awaitsMove(directory)) yield note(NOT_MOVED);
+      if (!mayWrite)
+        return yield fail(
+          "It cannot be written to. In DATABASE_URL, name the primary server and the owner of the tables.",
+        );
+    }
     const due = await migrationsDue(db);
     if (due === 0) yield ok("Its migrations are up to date.");
     else if (mayCreate) yield ok(`${plural(due, "migration")} will be applied at the next start.`);

@@ -1,7 +1,7 @@
 // Replaces the people and orders of a real thread with those of the sample shop. Pure.
 
-import { z } from "zod";
 import type { Entry } from "../conversation/entries.js";
+import { objectsIn } from "../lib/json.js";
 import { orderKey } from "../lib/text.js";
 import { wholeWords } from "./words.js";
 
@@ -36,22 +36,6 @@ const PATTERNS: [RegExp, string][] = [
 
 /** The sample shop's orders that are in the like state. */
 const SAMPLE_ORDERS = { open: ["#W2", "#W6"], delivered: ["#W1", "#W3", "#W7"] };
-
-function objectsIn(json: string): Record<string, unknown>[] {
-  const found: Record<string, unknown>[] = [];
-  try {
-    JSON.parse(json, (_key, value: unknown) => {
-      const fields = z.record(z.string(), z.unknown()).safeParse(value).data;
-      if (fields) found.push(fields);
-      return value;
-    });
-  } catch {
-    // A result that was cut is no longer JSON.
-    const pairs = [...json.matchAll(/"(\w+)":"([^"\\]*)"/g)];
-    found.push(...pairs.map(([, name = "", value]) => ({ [name]: value })));
-  }
-  return found;
-}
 
 /** It knows what the tools were given and gave, who spoke, and what addresses and numbers look like. */
 export function disguiseFor(entries: readonly Entry[]): (text: string) => string {

@@ -56,6 +56,14 @@ export function createBatches(provider: Provider, model: string): Batches {
         throw error;
       }
     },
+    async clear(batchId) {
+      try {
+        const { input_file_id, output_file_id, error_file_id } = await client.batches.retrieve(batchId);
+        for (const id of [output_file_id, error_file_id, input_file_id]) if (id) await client.files.delete(id);
+      } catch (err) {
+        provider.log.warn({ err }, "could not delete a batch's files");
+      }
+    },
     look: (form, batchId) =>
       look(form, batchId).catch((error: unknown) =>
         error instanceof APIError && error.status === 404

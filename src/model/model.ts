@@ -119,6 +119,8 @@ export interface Batches {
    */
   start(fileId: string, again: boolean): Promise<string | undefined>;
   look<Value>(form: Form<Value>, batchId: string): Promise<BatchState<Value>>;
+  /** Deletes the files of a batch that has been collected, which hold the threads' text. It does not fail. */
+  clear(batchId: string): Promise<void>;
 }
 
 export interface StoredAtProvider {

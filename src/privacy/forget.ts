@@ -1,57 +1,32 @@
 // `countersign forget`: what is stored about a customer, a person or a thread, and its removal.
-import { and, inArray, isNotNull, not, notInArray, or, type SQL, sql } from "drizzle-orm";
-import type { PgColumn } from "drizzle-orm/pg-core";
+import { and, eq, inArray, isNotNull, not, notInArray, or, type SQL, sql } from "drizzle-orm";
 import { UNSETTLED } from "../approvals/states.js";
 import { approvals } from "../approvals/tables.js";
 import { appendAudit } from "../audit/append.js";
-import { involves, isPerson } from "../audit/read.js";
+import { isPerson } from "../audit/read.js";
 import { audit, auditTexts } from "../audit/tables.js";
-import { findThread } from "../chat/find-thread.js";
 import { inbox, threads } from "../chat/tables.js";
 import { feedback } from "../commands/tables.js";
 import { transcript } from "../conversation/tables.js";
-import { asJson, type Db } from "../db/database.js";
+import type { Db } from "../db/database.js";
 import { files } from "../files/tables.js";
 import { MINUTE } from "../lib/time.js";
 import { outbox } from "../outbox/tables.js";
 import type { Leases } from "../queue/leases.js";
+import { among, concerning, type Subject } from "./concerned.js";
 import { eraseAuditText, eraseCards, eraseConversation, eraseSetAside, leaseToErase } from "./erase.js";
-
-export interface Subject {
-  kind: "customer" | "person" | "thread";
-  id: string;
-}
 
 /** What there is to remove. */
 export interface Holdings {
   subject: Subject;
+  /** The bot has a record of them, even if it has no text. */
+  known: boolean;
   threads: string[];
   /** Those of the trail's rows whose text goes. */
   auditRows: SQL | undefined;
-  counts: Record<"entries" | "files" | "cards" | "auditTexts" | "thumbs" | "unfinished", number>;
+  counts: Record<"entries" | "files" | "cards" | "auditTexts" | "thumbs" | "setAside" | "unread", number>;
   /** These keep their text until they are settled. */
   openCards: string[];
-}
-
-const among = (column: PgColumn | SQL, keys: readonly string[]): SQL =>
-  sql`${column} in (select json_array_elements_text(${asJson(keys)}))`;
-
-const hasCustomer = (column: PgColumn, id: string): SQL =>
-  sql`exists (select from unnest(${column}) as customer where lower(customer) = lower(${id}))`;
-
-async function threadsOf(db: Db, { kind, id }: Subject): Promise<string[]> {
-  if (kind === "thread") return [await findThread(db, id)];
-  const spokeIn = db.select({ key: inbox.threadKey }).from(inbox).where(isPerson(inbox.author, id));
-  const gaveAReasonIn = db
-    .select({ key: approvals.threadKey })
-    .from(approvals)
-    .where(and(isPerson(approvals.settledBy, id), isNotNull(approvals.reason)));
-  const concerned =
-    kind === "customer"
-      ? hasCustomer(threads.customerIds, id)
-      : or(inArray(threads.key, spokeIn), inArray(threads.key, gaveAReasonIn));
-  const rows = await db.select({ key: threads.key }).from(threads).where(concerned).orderBy(threads.createdAt);
-  return rows.map(({ key }) => key);
 }
 
 /** A private note's line is its thread's, with an ending. */
@@ -59,9 +34,7 @@ const postsIn = (keys: readonly string[]): SQL => among(sql`regexp_replace(${out
 
 export async function holdingsOn(db: Db, subject: Subject): Promise<Holdings> {
   const { kind, id } = subject;
-  const keys = await threadsOf(db, subject);
-  // A look-up command is on the record without being in a thread.
-  const elsewhere = { customer: hasCustomer(audit.customerIds, id), person: involves(id), thread: undefined }[kind];
+  const { threads: keys, auditRows: elsewhere } = await concerning(db, subject);
   const auditRows = or(among(audit.threadKey, keys), elsewhere);
   const cards = and(among(approvals.threadKey, keys), not(approvals.erased));
   const open = await db
@@ -77,11 +50,13 @@ export async function holdingsOn(db: Db, subject: Subject): Promise<Holdings> {
       inArray(auditTexts.seq, db.select({ seq: audit.seq }).from(audit).where(auditRows)),
     ),
     thumbs: kind === "person" ? await db.$count(feedback, isPerson(feedback.person, id)) : 0,
-    unfinished:
-      (await db.$count(inbox, and(among(inbox.threadKey, keys), isNotNull(inbox.body)))) +
-      (await db.$count(outbox, postsIn(keys))),
+    setAside:
+      (await db.$count(inbox, and(among(inbox.threadKey, keys), eq(inbox.state, "set_aside")))) +
+      (await db.$count(outbox, and(postsIn(keys), isNotNull(outbox.setAsideAt)))),
+    unread: await db.$count(inbox, and(among(inbox.threadKey, keys), eq(inbox.state, "unread"))),
   };
-  return { subject, threads: keys, auditRows, counts, openCards: open.map((card) => card.id) };
+  const known = keys.length > 0 || (await db.$count(audit, auditRows)) > 0;
+  return { subject, known, threads: keys, auditRows, counts, openCards: open.map((card) => card.id) };
 }
 
 /** Gives the threads that had to be left, because the bot is still at work in them. */

@@ -1,5 +1,6 @@
 // The text of the two files that `init` writes. Pure.
-import { stringify } from "yaml";
+import { parse as parseDotenv } from "dotenv";
+import { isMap, parseDocument, stringify } from "yaml";
 import type { Variables } from "../config/env.js";
 import { type Config, configSchema } from "../config/schema.js";
 import { UserError } from "../lib/errors.js";
@@ -52,6 +53,17 @@ retention:
 `;
 }
 
+/** Keeps every other setting, and the comments. */
+export function withAnswers(earlier: string, { model, access, backends }: Answers): string {
+  const document = parseDocument(earlier.replaceAll("\u00a0", " "), { intAsBigInt: true });
+  for (const [section, values] of Object.entries({ model: { name: model }, access, backends })) {
+    if (!isMap(document.get(section))) document.set(section, document.createNode({}));
+    for (const [key, value] of Object.entries(values))
+      document.setIn([section, key], document.createNode(value, { flow: true }));
+  }
+  return document.toString({ lineWidth: 0, flowCollectionPadding: false });
+}
+
 function assignment(name: string, value: string): string {
   if (/^[\w.:/@%+=?&,~-]*$/.test(value)) return `${name}=${value}`;
   const quote = ["'", "`", '"'].find((each) => !value.includes(each));
@@ -62,7 +74,9 @@ function assignment(name: string, value: string): string {
 /** Sets these variables, and leaves every other line of an `earlier` file as it is. */
 export function envFile(variables: Variables, earlier: string | undefined): string {
   let text = earlier ?? "# Secrets and addresses. Keep this file out of version control. Real variables win over it.\n";
+  const before = parseDotenv(text);
   for (const [name, value = ""] of Object.entries(variables)) {
+    if (before[name]?.trim() === value) continue;
     const line = new RegExp(`^[ \\t]*(export[ \\t]+)?${name}[ \\t]*=.*$`, "gm");
     const set = assignment(name, value);
     text = text.search(line) < 0 ? `${text.replace(/(?<=[^\n])$/, "\n")}${set}\n` : text.replace(line, () => set);

@@ -100,7 +100,7 @@ test("real variables win over .env, which may be written as for a shell", () => 
 });
 
 test("a # in a value that is not quoted is refused, and not taken for a comment", () => {
-  expect(problems({ ".env": "METRICS_TOKEN=abc#def\nPORT=1 # fine\nHOST='a#b'" })).toEqual([
+  expect(problems({ ".env": "METRICS_TOKEN=abc#def\nPORT=1 # fine\nZENDESK_CLIENT_ID='a#b'" })).toEqual([
     expect.stringMatching(/^.env:1: METRICS_TOKEN holds a #/),
   ]);
 });

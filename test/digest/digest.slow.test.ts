@@ -59,7 +59,11 @@ test("a batch costs half, and one whose start was never confirmed is found and n
   await until("the batch to be asked after", () => w.model.batching.looks > looks);
   w.model.batching.held = false;
   expect((await waiting).stdout).toMatch(/refund {2}█{24} 2\n {2}policy {2}█{12} 1/);
-  expect([w.model.batches.length, (await costs()).slice(3)]).toEqual([1, Array(3).fill(direct / 2)]);
+  expect([w.model.batches.length, w.model.files.size, (await costs()).slice(3)]).toEqual([
+    1,
+    0,
+    Array(3).fill(direct / 2),
+  ]);
 });
 
 test("a batch whose file has expired is uploaded again, and one that fails says why", async () => {

@@ -19,7 +19,7 @@ import { fakeSmtp } from "../fakes/smtp.js";
 import { fakeStripe } from "../fakes/stripe.js";
 import { fakeZendesk } from "../fakes/zendesk.js";
 import { countersign } from "../support/binary.js";
-import { scratchDatabase, scratchFolder, silent } from "../support/storage.js";
+import { onServers, scratchDatabase, scratchFolder, silent } from "../support/storage.js";
 
 async function serve(make) {
   const fake = await make();
@@ -118,6 +118,7 @@ test.each([
   [0, {}, "fail"],
   [1, {}, "fail"],
   [1, { policy: { largest_refund: 500 } }, "note"],
+  [1, { policy: { largest_refund: 500 }, approvals: { tools: { refund_order: { needs: "two_approvers" } } } }, "fail"],
   [2, {}, "ok"],
 ])("%i approvers with %j: %s", (people, config, status) => {
   expect(judgeApprovers(people, [], configSchema.parse(config)).status).toBe(status);
@@ -168,6 +169,14 @@ test("migrations are counted and not applied, and a newer database is refused", 
     expect(await check("Database", database.variables)).toMatch(/\nok \d+ migrations will be applied/);
   await mark(99_999_999_999_999);
   expect(await check("Database", database.variables)).toMatch(/\nfail .*newer Countersign/);
+});
+
+test.runIf(onServers)("a PostgreSQL database that is read-only fails", async () => {
+  const { db, variables, close } = await scratchDatabase();
+  onTestFinished(close);
+  const name = new URL(variables.DATABASE_URL).pathname.slice(1);
+  await db.execute(sql`alter database ${sql.identifier(name)} set default_transaction_read_only = on`);
+  expect(await check("Database", variables)).toMatch(/\nfail It cannot be written to/);
 });
 
 test("a Redis that may evict fails, and so does one that is not there", async () => {

@@ -68,6 +68,7 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
         status: "processed",
       });
     },
+    "DELETE files/:id": ({ id }) => files.delete(id) && { id, object: "file", deleted: true },
     "GET files/:id/content": ({ id }) => Buffer.from(files.get(id)),
     "POST batches"({ bytes, response }) {
       const { input_file_id, ...body } = JSON.parse(bytes);

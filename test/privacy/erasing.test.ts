@@ -51,11 +51,16 @@ describe("forget", () => {
     await w.click(w.agent, refunded.first);
     open = await w.refund("#W2", 20);
     await w.chat.command(w.lead, "customer Zoë");
-    await w.answered([say("Hello.")], { from: w.colleague, text: "unrelated" });
+    const { email } = (await w.store()).users.c1;
+    await w.answered([call("get_customer", { customer_id: "c1" }), say("Found.")]);
+    await w.answered([say("Hello.")], { text: `a secret of\n${email.toUpperCase()}` });
+    await w.answered([say("Hello.")], { from: w.colleague, text: `unrelated to x${email}` });
     await w.stop();
+    expect((await forget("--customer", email)).stdout).toContain("said in 4 threads");
+    expect(await forget("--customer", "c9")).toMatchObject({ status: 1, stderr: expect.stringContaining("no record") });
     expect(await forget("--customer", "C1")).toMatchObject({
       status: 1,
-      stdout: expect.stringMatching(/said in 2 threads.*1 file.*1 card and \d+ audit rows/s),
+      stdout: expect.stringMatching(/said in 4 threads.*1 file.*1 card and \d+ audit rows/s),
       stderr: expect.stringContaining("Add --yes"),
     });
     expect(await tablesWith(w, PERSONAL)).toEqual(["approvals", "audit_texts", "files", "transcript"]);

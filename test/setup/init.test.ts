@@ -58,6 +58,22 @@ test("it takes options and the environment, shows no secret, and overwrites only
   expect(parseDotenv(read(where.cwd, ".env"))).toEqual({ ...where.variables, OWN: "1" });
 });
 
+test("--force keeps every setting, comment and line that it does not ask about", async () => {
+  const cwd = scratchFolder();
+  const yaml = "# ours\nretention: { transcripts: forever }\naccess:\n  staff: [slack:U1]\nmodel:\n";
+  writeFileSync(join(cwd, "countersign.yaml"), yaml);
+  writeFileSync(join(cwd, ".env"), "export SLACK_SIGNING_SECRET=abc#def\n");
+  await countersign({ cwd, variables: {} }, ["init", "--yes", "--force", "--approvers", "U2"]);
+  expect([read(cwd, ".env"), read(cwd, "countersign.yaml")]).toEqual([
+    expect.stringContaining("=abc#def\n"),
+    expect.stringContaining("# ours"),
+  ]);
+  expect(parse(read(cwd, "countersign.yaml"))).toMatchObject({
+    retention: { transcripts: "forever" },
+    access: { staff: ["slack:U1"], approvers: ["slack:U2"] },
+  });
+});
+
 test.each([
   [["init"], {}, /no terminal.*--yes/],
   [["init", "--yes", "--staff", "ada"], {}, /--staff: "ada" must be an id/],
@@ -86,6 +102,7 @@ test("a token is asked for as a secret, checked at once, and asked for again if 
     respondent,
     { model: "m", access, backends },
     { SLACK_API_URL: slack.variables.SLACK_API_URL },
+    configSchema.parse({}),
   );
   await interview.run("slack");
   expect(asked).toEqual(["SLACK_BOT_TOKEN", "SLACK_BOT_TOKEN", "SLACK_APP_TOKEN", "OPENAI_API_KEY"]);

@@ -21,11 +21,12 @@ import {
 
 const LATEST_COMMENTS = 15;
 
-const toTicket = (api: Api, { id, subject, description, status }: ZendeskTicket): Ticket => ({
+const toTicket = (api: Api, { id, subject, description, status, external_id }: ZendeskTicket): Ticket => ({
   id: String(id),
   subject,
   body: shorten(description, 4000),
   status,
+  customerId: external_id ? /^Customer: (\S+)$/m.exec(description)?.[1] : undefined,
   url: api.linkTo(id),
 });
 
