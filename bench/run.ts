@@ -55,8 +55,8 @@ async function growTo(threads: number): Promise<void> {
     messages as (
       insert into inbox (thread_key, event_id, author, state, sent_at) select key, key, 'slack:U1', 'read', now() - interval '1 hour' from added),
     calls as (
-      insert into usage (thread_key, model, input_tokens, cached_tokens, cache_write_tokens, output_tokens, reasoning_tokens)
-      select key, 'bench', 10, 0, 0, 2, 0 from added)
+      insert into usage (purpose, thread_key, model, input_tokens, cached_tokens, cache_write_tokens, output_tokens, reasoning_tokens)
+      select 'turn', key, 'bench', 10, 0, 0, 2, 0 from added)
     insert into transcript (thread_key, seq, entry) select added.key, seq, entry from added, transcript join model on model.key = thread_key`);
   await servers.sql("vacuum analyze");
   await servers.sql("checkpoint");
