@@ -8,8 +8,9 @@ import { audit, auditHead, auditTexts } from "./tables.js";
 
 export interface AuditEntry {
   event: string;
-  threadKey: string;
-  requesters: readonly string[];
+  /** Left out of a row that concerns no thread. */
+  threadKey?: string;
+  requesters?: readonly string[];
   actor?: string;
   approvalId?: string;
   tool?: string;
@@ -22,6 +23,7 @@ export interface AuditEntry {
 }
 
 async function noteCustomers(tx: Db, { threadKey, customerIds = [] }: AuditEntry): Promise<void> {
+  if (!threadKey) return;
   for (const id of customerIds) {
     await tx
       .update(threads)
@@ -47,8 +49,8 @@ export async function appendAudit(tx: Db, entries: readonly AuditEntry[]): Promi
       at: now,
       event: entry.event,
       actor: entry.actor ?? null,
-      requesters: [...entry.requesters],
-      threadKey: entry.threadKey,
+      requesters: [...(entry.requesters ?? [])],
+      threadKey: entry.threadKey ?? "",
       approvalId: entry.approvalId ?? null,
       tool: entry.tool ?? null,
       orderId: entry.orderId ?? null,

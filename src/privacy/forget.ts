@@ -3,6 +3,7 @@ import { and, eq, inArray, isNotNull, not, notInArray, or, type SQL, sql } from 
 import { UNSETTLED } from "../approvals/states.js";
 import { approvals } from "../approvals/tables.js";
 import { appendAudit } from "../audit/append.js";
+import { operator } from "../audit/operator.js";
 import { isPerson } from "../audit/read.js";
 import { audit, auditTexts } from "../audit/tables.js";
 import { inbox, threads } from "../chat/tables.js";
@@ -81,7 +82,7 @@ export async function forget(
     const done = keys.filter((key) => !busy.includes(key));
     await appendAudit(
       tx,
-      done.map((threadKey) => ({ event: "forgotten", threadKey, requesters: [], facts: { why: subject.kind } })),
+      done.map((threadKey) => ({ event: "forgotten", threadKey, actor: operator(), facts: { why: subject.kind } })),
     );
   });
   return busy;
