@@ -1,5 +1,20 @@
+import { isNotNull, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { bigint, boolean, index, jsonb, pgTable, text } from "drizzle-orm/pg-core";
 import { instant } from "../db/database.js";
+
+/** An index entry has a greatest size, and an order's id has none. */
+export const LONGEST_ORDER_KEY = 100;
+
+/**
+ * The start of `orderKey` for an id in printable ASCII with no space. Any other id gives "", because the database does not
+ * fold Unicode as JavaScript does.
+ */
+export const plainOrderKey = (orderId: SQLWrapper): SQL =>
+  sql`(case when ${orderId} collate "C" ~ '^[!-~]+$' then left(lower(regexp_replace(${orderId}, '^#', '') collate "C"), ${sql.raw(String(LONGEST_ORDER_KEY))}) else '' end)`;
+
+/** Who asked and who acted, in lower case, each with and without their platform. A migration defines the function. */
+export const peopleIn = (row: Record<"requesters" | "actor", SQLWrapper>): SQL =>
+  sql`audit_people(${row.requesters}, ${row.actor})`;
 
 /** Triggers refuse every update, delete and truncate. It holds ids, amounts and decisions, and no personal text. */
 export const audit = pgTable(
@@ -8,7 +23,7 @@ export const audit = pgTable(
     seq: bigint({ mode: "number" }).primaryKey(),
     at: instant().notNull(),
     event: text().notNull(),
-    /** Who clicked. Null for what the bot or the model did. */
+    /** Who clicked or ran a command. Null for what the bot or the model did. */
     actor: text(),
     requesters: text().array().notNull(),
     threadKey: text().notNull(),
@@ -21,7 +36,12 @@ export const audit = pgTable(
     previousHash: text().notNull(),
     hash: text().notNull(),
   },
-  (table) => [index("audit_at").on(table.at)],
+  (table) => [
+    index("audit_at").on(table.at),
+    index("audit_order").on(plainOrderKey(table.orderId)).where(isNotNull(table.orderId)),
+    // A list of pending entries would be emptied now and then by a writer for whom every other is waiting.
+    index("audit_person").using("gin", peopleIn(table)).with({ fastupdate: "off" }),
+  ],
 );
 
 /** Apart from the chain, so that it can be erased. Without its salt, a row's hash gives nothing away. */

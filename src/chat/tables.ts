@@ -40,6 +40,10 @@ export const threads = pgTable(
     /** `requesters` have had a card, so the next person to speak starts the list anew. */
     carded: boolean().notNull().default(false),
     customerIds: text().array().notNull().default([]),
+    /** When the latest message was sent whose inbox row has been pruned. Nothing that old is taken in again. */
+    prunedUpTo: instant(),
+    /** Who wrote those messages, for `forget`. */
+    prunedAuthors: text().array().notNull().default([]),
     createdAt: instant().notNull().defaultNow(),
   },
   (table) => [
@@ -75,6 +79,7 @@ export const inbox = pgTable(
     index("inbox_stops").on(table.threadKey).where(sql`${table.state} = 'unread' and ${table.isStop}`),
     index("inbox_waiting").on(table.author).where(sql`${table.state} = 'unread'`),
     index("inbox_by_author").on(table.author, table.sentAt),
+    index("inbox_age").on(table.receivedAt),
   ],
 );
 
