@@ -87,7 +87,7 @@ const audit = program
   .description("print the audit trail")
   .addOption(new Option("--json", "as a JSON array").conflicts("csv"))
   .option("--csv", "as CSV")
-  .option("--since <time>", "from a date (2026-03-01, in UTC), a time, or a while ago (24h, 7d)")
+  .option("--since <time>", "from a date (2026-03-01, in UTC), a time, or a while ago (24h, 7d, 6mo)")
   .option("--until <time>", "up to a date (that day included), a time, or a while ago")
   .option("--person <id>", "what this person asked for or clicked, such as U123 or slack:U123")
   .option("--order <id>", "what concerns this order")

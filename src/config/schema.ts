@@ -6,10 +6,12 @@ import { budgets, hosted, model } from "./model.js";
 import {
   channel,
   count,
+  dayOrMore,
   duration,
   list,
   oneOf,
   orForever,
+  period,
   person,
   section,
   text,
@@ -30,7 +32,7 @@ const channels = z
 const toolRule = section({
   self_confirm_up_to: threshold.optional().describe("For this tool"),
   two_approvers_above: threshold.optional().describe("For this tool"),
-  expires_after: duration(365).optional().describe("For this tool"),
+  expires_after: duration(366).optional().describe("For this tool"),
   needs: oneOf(["requester", "approver", "two_approvers"])
     .optional()
     .describe("The least that it needs, whatever its value"),
@@ -43,7 +45,7 @@ const approvals = section({
   self_confirm_up_to: threshold.default(100).describe("Up to this value, whoever asked may confirm"),
   self_confirm_per_day: threshold.default(500).describe("One person's total of those, in 24 hours"),
   two_approvers_above: threshold.default(1000).describe("Above this value, two approvers are needed"),
-  expires_after: duration(365).prefault("24h").describe("How long a card stays open"),
+  expires_after: duration(366).prefault("24h").describe("How long a card stays open"),
   channel: channels.describe("Gets a copy of each card that needs an approver"),
   tools: z
     .record(z.string(), toolRule.prefault({}), "must hold a tool's name, with its rules under it.")
@@ -84,7 +86,7 @@ const digest = section({
     .refine(isTimeZone, "must be a time zone, such as Europe/Berlin.")
     .default("UTC")
     .describe("The pattern's time zone"),
-  since: duration(366).prefault("7d").describe("The period that it covers"),
+  since: period(366).prefault("7d").describe("The period that it covers"),
   channel: channels.describe("Where it is posted"),
 }).refine(({ schedule, channel }) => !schedule || channel.length > 0, {
   path: ["schedule"],
@@ -119,7 +121,7 @@ export const configSchema = section({
       .describe("The slash command"),
   }).prefault({}),
   policy: section({
-    return_window: duration(3650).prefault("30d").describe("How long after delivery a return may start"),
+    return_window: dayOrMore(3653).prefault("30d").describe("How long after delivery a return may start"),
     cancel_reasons: list(text)
       .default(["no longer needed", "ordered by mistake"])
       .describe("The reasons for which an order may be cancelled"),
@@ -148,7 +150,7 @@ export const configSchema = section({
     backlog: count(1, 1_000_000_000).default(10_000).describe("Waiting threads, past which new messages are refused"),
   }).prefault({}),
   retention: section({
-    transcripts: orForever(duration(36_500))
+    transcripts: orForever(dayOrMore(36_525))
       .prefault("90d")
       .describe("Older conversations, attachments and personal text are removed. Or forever"),
   }).prefault({}),

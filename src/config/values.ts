@@ -1,7 +1,8 @@
 // The kinds of value in countersign.yaml. Each message completes a sentence that starts with the setting's name.
 import { z } from "zod";
 import { currencySchema } from "../lib/money.js";
-import { DAY, parseDuration } from "../lib/time.js";
+import { plural } from "../lib/text.js";
+import { DAY, HOUR, minutesOrMonths, parseDuration } from "../lib/time.js";
 
 const AMOUNT = "must be a plain amount such as 100 or 99.50, with no currency sign and no thousands separator.";
 
@@ -49,14 +50,44 @@ export function count(least: number, most: number): z.ZodType<number> {
   return z.union([z.number(), digits], error).pipe(z.int(error).min(least, error).max(most, error));
 }
 
-/** Milliseconds. */
-export function duration(longestInDays: number): z.ZodType<number, string> {
-  const error = `must be a length of time with its unit, such as 30s, 15m, 24h or 7d, and at most ${longestInDays}d.`;
-  return z
-    .string(error)
-    .transform((text) => parseDuration(text) ?? 0)
-    .refine((ms) => ms > 0 && ms <= longestInDays * DAY, error);
+/** Milliseconds. `objection` says what else is wrong with a length of time, if anything is. */
+function lengthOfTime(
+  examples: string,
+  longestInDays: number,
+  objection?: (ms: number, given: string) => string | undefined,
+): z.ZodType<number, string> {
+  const error = `must be a length of time with its unit, such as ${examples}, and at most ${longestInDays}d.`;
+  return z.string(error).transform((given, context) => {
+    const ms = parseDuration(given) ?? 0;
+    const message = ms > 0 && ms <= longestInDays * DAY ? objection?.(ms, given) : error;
+    if (message) context.addIssue({ code: "custom", message });
+    return ms;
+  });
 }
+
+export const duration = (longestInDays: number): z.ZodType<number, string> =>
+  lengthOfTime("30s, 15m, 24h or 7d", longestInDays);
+
+const LONG_EXAMPLES = "30d, 6 months or 1 year";
+
+function notMonths(given: string): string | undefined {
+  const number = minutesOrMonths(given);
+  if (number === undefined) return undefined;
+  return `${given.trim()} means ${plural(number, "minute")}. For months, write ${plural(number, "month")}, or write ${Math.round(number * 30)}d.`;
+}
+
+/** A length of time that would do harm if it were less than a day. */
+export const dayOrMore = (longestInDays: number): z.ZodType<number, string> =>
+  lengthOfTime(LONG_EXAMPLES, longestInDays, (ms, given) =>
+    ms < DAY ? `must be at least a day. ${notMonths(given) ?? `Write it like ${LONG_EXAMPLES}.`}` : undefined,
+  );
+
+/** A length of time that may be short, but is more often months than minutes. */
+export const period = (longestInDays: number): z.ZodType<number, string> =>
+  lengthOfTime(LONG_EXAMPLES, longestInDays, (ms, given) => {
+    const doubt = ms < HOUR ? notMonths(given) : undefined;
+    return doubt && `is unclear. ${doubt} If you do mean minutes, write ${given.trim()}in.`;
+  });
 
 export function orForever(length: z.ZodType<number, string>): z.ZodType<number | "forever", string> {
   return z.string("must be a length of time such as 90d, or forever.").transform((given, context) => {

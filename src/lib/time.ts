@@ -3,20 +3,38 @@ export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
-const UNITS: readonly [RegExp, number][] = [
-  [/^(ms|milliseconds?)$/, 1],
-  [/^(s|secs?|seconds?)$/, SECOND],
-  [/^(m|mins?|minutes?)$/, MINUTE],
-  [/^(h|hrs?|hours?)$/, HOUR],
-  [/^(d|days?)$/, DAY],
-  [/^(w|weeks?)$/, 7 * DAY],
+/** The most days that so many months in a row can have, from none to eleven. */
+const DAYS_IN_MONTHS = [0, 31, 62, 92, 123, 153, 184, 215, 245, 276, 306, 337];
+
+/** As long as they can be on any calendar, so that nothing is erased or refused before its date. */
+function months(count: number): number {
+  const whole = Math.floor(count);
+  const leapDays = whole < 12 ? 0 : Math.ceil(count / 48);
+  const days = 365 * Math.floor(whole / 12) + leapDays + (DAYS_IN_MONTHS[whole % 12] ?? 0);
+  return (days + Math.ceil((count - whole) * 31)) * DAY;
+}
+
+const UNITS: readonly [RegExp, (count: number) => number][] = [
+  [/^(ms|milliseconds?)$/, (count) => count],
+  [/^(s|secs?|seconds?)$/, (count) => count * SECOND],
+  [/^(m|mins?|minutes?)$/, (count) => count * MINUTE],
+  [/^(h|hrs?|hours?)$/, (count) => count * HOUR],
+  [/^(d|days?)$/, (count) => count * DAY],
+  [/^(w|wks?|weeks?)$/, (count) => count * 7 * DAY],
+  [/^(mos?|mons?|mths?|months?)$/, months],
+  [/^(y|yrs?|years?)$/, (count) => months(count * 12)],
 ];
 
-/** Milliseconds in `24h`, `30 days` or `1.5s`. A number with no unit gives `undefined`. */
+/** Milliseconds in `24h`, `30 days`, `6 months` or `1.5s`. A number with no unit gives `undefined`. */
 export function parseDuration(text: string): number | undefined {
   const [, count, unit = ""] = /^(\d+(?:\.\d{1,2})?)\s*([a-z]+)$/.exec(text.trim().toLowerCase()) ?? [];
-  const size = UNITS.find(([pattern]) => pattern.test(unit))?.[1];
-  return size && Math.round(Number(count) * size);
+  const length = UNITS.find(([pattern]) => pattern.test(unit))?.[1];
+  return length && Math.round(length(Number(count)));
+}
+
+/** The 6 in `6m`, which is minutes, though its writer may have meant months. */
+export function minutesOrMonths(text: string): number | undefined {
+  return Number(/^([\d.]+)\s*m$/i.exec(text.trim())?.[1]) || undefined;
 }
 
 export function describeSeconds(seconds: number): string {

@@ -144,3 +144,26 @@ test("start names all that its role lacks, and never falls back on the stand-in"
     expect.stringContaining("together with DATABASE_URL"),
   ]);
 });
+
+test.each([
+  ["retention:\n  transcripts: 6m", /at least a day. 6m means 6 minutes. For months, write 6 months, or write 180d/],
+  ["retention:\n  transcripts: 23h", /at least a day. Write it like 30d, 6 months or 1 year/],
+  ["policy:\n  return_window: 1M", /at least a day. 1M means 1 minute. For months, write 1 month/],
+  ["digest:\n  since: 3m", /3m means 3 minutes. For months, write 3 months.*write 3min/],
+])("%j is refused, since it is shorter than was meant", (text, message) => {
+  expect(problems({ "countersign.yaml": text })).toEqual([expect.stringMatching(message)]);
+});
+
+test("months and years are read wherever a length of time is, and a digest may still cover an hour", () => {
+  const days = (count) => count * 86_400_000;
+  expect(
+    yaml(
+      "retention: { transcripts: 6 months }\npolicy: { return_window: 10y }\napprovals: { expires_after: 1 Year }\ndigest: { since: 1h }",
+    ),
+  ).toMatchObject({
+    retention: { transcripts: days(184) },
+    policy: { return_window: days(3653) },
+    approvals: { expires_after: days(366) },
+    digest: { since: 3_600_000 },
+  });
+});
