@@ -1,7 +1,9 @@
 import { randomBytes } from "node:crypto";
-import { and, arrayContains, eq, not, sql } from "drizzle-orm";
+import { and, arrayContains, eq, not, type SQL, sql, type WithSubquery } from "drizzle-orm";
+import { toSnakeCase } from "drizzle-orm/casing";
+import type { PgTable } from "drizzle-orm/pg-core";
 import { threads } from "../chat/tables.js";
-import { type Db, only } from "../db/database.js";
+import { asJson, type Db, only } from "../db/database.js";
 import { storable } from "../lib/text.js";
 import { type AuditRow, hashRow, hashText } from "./chain.js";
 import { audit, auditHead, auditTexts } from "./tables.js";
@@ -32,38 +34,83 @@ async function noteCustomers(tx: Db, { threadKey, customerIds = [] }: AuditEntry
   }
 }
 
+const END = { seq: auditHead.seq, hash: auditHead.hash, now: sql`clock_timestamp()`.mapWith(audit.at) };
+
+/** The row that follows the chain's end, with its personal text if it has any. */
+function link(
+  end: { seq: number; hash: string },
+  at: Date,
+  entry: AuditEntry,
+): { row: AuditRow; personal?: typeof auditTexts.$inferInsert } {
+  const seq = end.seq + 1;
+  const personal = entry.text ? { seq, salt: randomBytes(16).toString("hex"), text: storable(entry.text) } : undefined;
+  const row = {
+    seq,
+    at,
+    event: entry.event,
+    actor: entry.actor ?? null,
+    requesters: [...(entry.requesters ?? [])],
+    threadKey: entry.threadKey ?? "",
+    approvalId: entry.approvalId ?? null,
+    tool: entry.tool ?? null,
+    orderId: entry.orderId ?? null,
+    customerIds: [...(entry.customerIds ?? [])],
+    facts: entry.facts ?? {},
+    textHash: personal ? hashText(personal.salt, personal.text) : null,
+    previousHash: end.hash,
+  };
+  return { row: { ...row, hash: hashRow(row) }, personal };
+}
+
 /** Adds rows to the end of the chain. It locks that end until the transaction is over. */
 export async function appendAudit(tx: Db, entries: readonly AuditEntry[]): Promise<void> {
   if (entries.length === 0) return;
   for (const entry of entries) await noteCustomers(tx, entry);
 
-  const end = { seq: auditHead.seq, hash: auditHead.hash, now: sql`clock_timestamp()`.mapWith(audit.at) };
-  let { seq, hash, now } = only(await tx.select(end).from(auditHead).for("update"));
+  let { now, ...end } = only(await tx.select(END).from(auditHead).for("update"));
   const rows: AuditRow[] = [];
   const texts: (typeof auditTexts.$inferInsert)[] = [];
   for (const entry of entries) {
-    seq += 1;
-    const personal = entry.text && { seq, salt: randomBytes(16).toString("hex"), text: storable(entry.text) };
-    const row = {
-      seq,
-      at: now,
-      event: entry.event,
-      actor: entry.actor ?? null,
-      requesters: [...(entry.requesters ?? [])],
-      threadKey: entry.threadKey ?? "",
-      approvalId: entry.approvalId ?? null,
-      tool: entry.tool ?? null,
-      orderId: entry.orderId ?? null,
-      customerIds: [...(entry.customerIds ?? [])],
-      facts: entry.facts ?? {},
-      textHash: personal ? hashText(personal.salt, personal.text) : null,
-      previousHash: hash,
-    };
-    hash = hashRow(row);
-    rows.push({ ...row, hash });
+    const { row, personal } = link(end, now, entry);
+    end = { seq: row.seq, hash: row.hash };
+    rows.push(row);
     if (personal) texts.push(personal);
   }
   await tx.insert(audit).values(rows);
   if (texts.length > 0) await tx.insert(auditTexts).values(texts);
-  await tx.update(auditHead).set({ seq, hash });
+  await tx.update(auditHead).set(end);
+}
+
+function asRecord(table: PgTable, row: object): SQL {
+  const columns = Object.fromEntries(Object.entries(row).map(([name, value]) => [toSnakeCase(name), value]));
+  return sql`json_populate_record(null::${table}, ${asJson(columns)})`;
+}
+
+/**
+ * Adds a row with no transaction, which a guest of an embedded bot cannot open. The write is one statement, which does
+ * nothing if another writer came first, and is then tried again.
+ */
+export async function appendAuditAsGuest(db: Db, entry: AuditEntry): Promise<void> {
+  await noteCustomers(db, entry);
+  for (;;) {
+    const { now, ...end } = only(await db.select(END).from(auditHead));
+    const { row, personal } = link(end, now, entry);
+    const moved = db
+      .$with("moved")
+      .as(
+        db
+          .update(auditHead)
+          .set({ seq: row.seq, hash: row.hash })
+          .where(eq(auditHead.seq, end.seq))
+          .returning({ seq: auditHead.seq }),
+      );
+    const adding = (name: string, table: PgTable, values: object): WithSubquery =>
+      db.$with(name, {}).as(sql`insert into ${table} select given.* from moved, ${asRecord(table, values)} as given`);
+    const writes = [adding("added", audit, row), ...(personal ? [adding("worded", auditTexts, personal)] : [])];
+    const [done] = await db
+      .with(moved, ...writes)
+      .select()
+      .from(moved);
+    if (done) return;
+  }
 }

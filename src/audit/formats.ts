@@ -77,18 +77,25 @@ export const asCsv: Format = async function* (rows) {
   }
 };
 
+const listed = (facts: Record<string, unknown>): string =>
+  Object.entries(facts)
+    .map(([name, value]) => `${name}=${value}`)
+    .join(" ");
+
 export const asText: Format = async function* (rows) {
   let empty = true;
   for await (const row of rows) {
     empty = false;
-    const { amount, currency, result, why } = factsOf(row);
+    const { amount, currency, result, why, ...rest } = factsOf(row);
     const parts = [
       row.event === "forgotten" ? row.threadKey : row.tool,
       row.orderId ?? row.customerIds.join(","),
       amount && `${amount} ${currency}`,
       row.actor ? `by ${row.actor}` : row.requesters.length > 0 && `for ${row.requesters.join(", ")}`,
-      (why ?? result) && `(${why ?? result})`,
+      (why ?? result) && `(${[why, result].filter(Boolean).join(", ")})`,
       row.approvalId,
+      // A row outside any thread has little else to show.
+      !row.threadKey && listed(rest),
     ];
     const lead = `${String(row.seq).padStart(4)}  ${row.at.toISOString().slice(0, 19)}Z  ${row.event.padEnd(13)}`;
     yield `${printable(lead)}  ${oneLine(parts.filter(Boolean).join(" "))}\n`;

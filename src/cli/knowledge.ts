@@ -1,5 +1,7 @@
 import iconv from "iconv-lite";
 import { sampleArticles } from "../../tools/backends/store/sample-articles.js";
+import { appendAuditAsGuest } from "../audit/append.js";
+import { operator } from "../audit/operator.js";
 import type { Settings } from "../config/settings.js";
 import type { Db } from "../db/database.js";
 import { addFiles, type Tally } from "../knowledge/add.js";
@@ -23,6 +25,10 @@ const samplesFor = ({ config }: Settings): Article[] =>
   config.backends.commerce === "store" ? sampleArticles(config.policy) : [];
 
 const printJson = (value: unknown): Promise<boolean> => print(`${escapeControls(JSON.stringify(value, null, 2))}\n`);
+
+function record(db: Db, event: string, facts: Record<string, number>, names: readonly string[]): Promise<void> {
+  return appendAuditAsGuest(db, { event, actor: operator(), facts, text: shorten(names.join(", "), 10_000) });
+}
 
 function summary({ added, updated, unchanged, removed }: Tally): string {
   const rest = Object.entries({ updated, removed, unchanged }).filter(([, count]) => count > 0);
@@ -60,6 +66,8 @@ export async function addKnowledge(paths: string[], { encoding }: { encoding?: s
     const tally = await addFiles(db, found, { progress, encoding }).finally(progress.done);
     if (Object.values(tally).every((count) => count === 0))
       return [`There are no documents in ${paths.join(", ")}. Markdown, text, HTML, PDF, DOCX, CSV and XLSX are read.`];
+    const facts = { added: tally.added, updated: tally.updated, removed: tally.removed };
+    if (Object.values(facts).some(Boolean)) await record(db, "knowledge_add", facts, paths);
     await print(summary(tally));
     if (hadSamples && tally.added > 0) await print("The sample articles are retired.\n");
     const embedder = createEmbedder(context.settings, context.log, recordingEmbeddings(db, context.settings.config));
@@ -98,7 +106,11 @@ export async function listKnowledge({ json }: { json?: boolean }): Promise<void>
 }
 
 export async function removeKnowledge(names: string[]): Promise<void> {
-  const removed = await withDatabase(loadContext(), "mend", (db) => removeNamed(db, names));
+  const removed = await withDatabase(loadContext(), "mend", async (db) => {
+    const gone = await removeNamed(db, names);
+    await record(db, "knowledge_remove", { removed: gone.length }, names);
+    return gone;
+  });
   const sources = shorten(removed.map(({ source }) => source).join(", "), 200);
   await print(printable(`Removed ${plural(removed.length, "document")}: ${sources}\n`));
 }

@@ -1,6 +1,9 @@
+import { resolve } from "node:path";
 import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
 import { sampleShop } from "../../tools/backends/store/sample-shop.js";
 import { exportStore, fillEmptyStore, replaceStore } from "../../tools/backends/store/snapshots.js";
+import { appendAudit } from "../audit/append.js";
+import { operator } from "../audit/operator.js";
 import { readText } from "../lib/read-text.js";
 import { escapeControls, plural } from "../lib/text.js";
 import { loadContext, print, warn, withDatabase } from "./context.js";
@@ -8,10 +11,16 @@ import { loadContext, print, warn, withDatabase } from "./context.js";
 export async function importStore(file: string): Promise<void> {
   const context = loadContext();
   const snapshot = parseSnapshot(file, readText(file, warn));
-  await withDatabase(context, "write", (db) => replaceStore(db, snapshot));
-  const count = (records: object, noun: string): string => plural(Object.keys(records).length, noun);
+  const size = (records: object): number => Object.keys(records).length;
+  const facts = { customers: size(snapshot.users), orders: size(snapshot.orders), products: size(snapshot.products) };
+  await withDatabase(context, "write", (db) =>
+    db.transaction(async (tx) => {
+      await replaceStore(tx, snapshot);
+      await appendAudit(tx, [{ event: "store_import", actor: operator(), facts, text: resolve(file) }]);
+    }),
+  );
   await print(
-    `Imported ${count(snapshot.users, "customer")}, ${count(snapshot.orders, "order")} and ${count(snapshot.products, "product")}.\n`,
+    `Imported ${plural(facts.customers, "customer")}, ${plural(facts.orders, "order")} and ${plural(facts.products, "product")}.\n`,
   );
 }
 

@@ -1,11 +1,13 @@
 import { sql, TransactionRollbackError } from "drizzle-orm";
 import { afterAll, expect, test } from "vitest";
-import { appendAudit } from "../../src/audit/append.js";
+import { appendAudit, appendAuditAsGuest } from "../../src/audit/append.js";
 import { hashRow } from "../../src/audit/chain.js";
 import { asCsv, asJson, asText } from "../../src/audit/formats.js";
+import { faultInGuard, hasTrail } from "../../src/audit/guard.js";
 import { readAudit } from "../../src/audit/read.js";
 import { verifyAudit } from "../../src/audit/verify.js";
 import { threads } from "../../src/chat/tables.js";
+import { orderKey } from "../../src/lib/text.js";
 import { scratchDatabase } from "../support/storage.js";
 
 const database = await scratchDatabase();
@@ -26,19 +28,23 @@ async function all(iterable) {
   return items;
 }
 
-/** Verifies the trail as it would be after somebody with full rights had run `statement`. */
-async function verifyAfter(statement, kept) {
-  let verdict;
+/** What `look` finds after somebody with full rights has run the statements, which are then undone. */
+async function after(statements, look) {
+  let found;
   await db
     .transaction(async (tx) => {
-      await tx.execute(sql`alter table audit disable trigger audit_append_only`);
-      for (const each of statement.split(";")) await tx.execute(sql.raw(each));
-      verdict = await verifyAudit(tx, kept);
+      for (const each of statements) await tx.execute(sql.raw(each));
+      found = await look(tx);
       tx.rollback();
     })
     .catch((error) => expect(error).toBeInstanceOf(TransactionRollbackError));
-  return verdict;
+  return found;
 }
+
+const verifyAfter = (statement, kept) =>
+  after(["alter table audit disable trigger audit_append_only", ...statement.split(";")], (tx) =>
+    verifyAudit(tx, kept),
+  );
 
 await db
   .insert(threads)
@@ -141,4 +147,80 @@ test("no format lets a control code through, and JSON keeps the text exactly", a
 test("a trail longer than a page is read and verified whole", async () => {
   await append(...Array(1500).fill({}));
   expect(await verifyAudit(db)).toMatchObject({ intact: true, rows: 1508 });
+});
+
+test("the start of a head hash stands for the whole", async () => {
+  const { head } = await verifyAudit(db);
+  const other = `${head.slice(0, 11)}${head[11] === "0" ? "1" : "0"}`;
+  expect([(await verifyAudit(db, head.slice(0, 12))).intact, (await verifyAudit(db, other)).intact]).toEqual([
+    true,
+    false,
+  ]);
+});
+
+const retrigger = (when, more = "") =>
+  `create or replace trigger audit_append_only before ${when} on audit for each statement ${more} execute function refuse_audit_change()`;
+
+test.each([
+  ["alter table audit disable trigger audit_append_only", /disabled/],
+  ["alter table audit enable replica trigger audit_append_only", /only on a replica/],
+  ["set local session_replication_role = replica", /session_replication_role/],
+  ["drop function refuse_audit_change cascade", /dropped/],
+  [retrigger("update or delete"), /no longer covers/],
+  [retrigger("update of hash or delete or truncate"), /no longer covers/],
+  [retrigger("update or delete or truncate", "when (false)"), /no longer covers/],
+  [
+    "create or replace function refuse_audit_change() returns trigger language plpgsql as 'begin return null; end'",
+    /replaced/,
+  ],
+])("a trigger that no longer guards the trail is noticed after: %s", async (statement, fault) => {
+  expect(await after([statement], faultInGuard)).toMatch(fault);
+});
+
+test("a trigger that is as it was made, or stricter, is no fault", async () => {
+  expect(await faultInGuard(db)).toBeUndefined();
+  expect(await after(["alter table audit enable always trigger audit_append_only"], faultInGuard)).toBeUndefined();
+});
+
+test("a trail that has been dropped is noticed", async () => {
+  expect([await hasTrail(db), await after(["drop table audit"], hasTrail)]).toEqual([true, false]);
+});
+
+test("the index on orders finds exactly the rows whose key is the same, however an id is spelled", async () => {
+  const long = "x".repeat(5000);
+  const ids = [
+    "#K7",
+    "k7",
+    " # k7 ",
+    "＃Ｋ７",
+    "\u212a7",
+    "##k7",
+    "k 7",
+    "k70",
+    "Straße",
+    "STRASSE",
+    "#",
+    `${long}a`,
+    `${long}B`,
+  ];
+  await append(...ids.map((orderId) => ({ orderId })));
+  for (const order of [...ids, `${long}b`, "\0", "%"]) {
+    const found = (await all(readAudit(db, { order }))).map(({ orderId }) => orderId);
+    expect(found).toEqual(ids.filter((id) => orderKey(id) === orderKey(order)));
+  }
+});
+
+test("a filter gives more than a page of rows, in order", async () => {
+  await append(...Array(1100).fill({ actor: "slack:U77", orderId: "#W77" }));
+  const rows = (await all(readAudit(db))).slice(-1100);
+  for (const filter of [{ person: "u77" }, { order: "w77" }, { since: rows[0].at }])
+    expect((await all(readAudit(db, filter))).map(({ seq }) => seq)).toEqual(rows.map(({ seq }) => seq));
+});
+
+test("writers with no transaction join the same chain, even at once", async () => {
+  const { rows } = await verifyAudit(db);
+  const entry = { event: "knowledge_add", actor: "cli:dana", facts: { added: 2 }, text: 'a "folder"' };
+  await Promise.all([append({}), ...[1, 2, 3].map(() => appendAuditAsGuest(db, entry))]);
+  expect(await verifyAudit(db)).toMatchObject({ intact: true, rows: rows + 4, erased: 0 });
+  expect(await all(readAudit(db, { person: "dana" }))).toMatchObject([entry, entry, entry]);
 });

@@ -106,6 +106,7 @@ test.each([
   [["move"], /Set DATABASE_URL/],
   [["start"], /SLACK_BOT_TOKEN.* not set/],
   [["audit", "--since", "01/02/2026"], /is not a time. Write it like/],
+  [["audit", "verify", "--head", "3fa9"], /not a head hash, so nothing was checked/],
   [["store", "import", "missing.json"], /no such file/],
   [["chatt"], /Did you mean chat/],
 ])("%j fails with one clear message and no stack", async (args, message) => {
