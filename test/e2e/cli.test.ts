@@ -25,6 +25,11 @@ test("an imported shop replaces the sample, a bad file changes nothing, and chat
   const where = somewhere();
   writeFileSync(join(where.cwd, "good.json"), Buffer.from(`\ufeff${JSON.stringify(shop([order("#A77")]))}`, "utf16le"));
   writeFileSync(join(where.cwd, "bad.json"), JSON.stringify(shop([order("#B1", { user_id: "nobody" })])));
+  expect(await countersign(where, ["audit", "verify"])).toMatchObject({
+    status: 1,
+    stdout: "",
+    stderr: expect.stringContaining("empty, so there is nothing to verify"),
+  });
   expect((await countersign(where, ["store", "import", "good.json"])).stdout).toBe(
     "Imported 1 customer, 1 order and 2 products.\n",
   );
@@ -32,6 +37,9 @@ test("an imported shop replaces the sample, a bad file changes nothing, and chat
     status: 1,
     stderr: expect.stringContaining('orders["#B1"].user_id'),
   });
+  expect(JSON.parse((await countersign(where, ["audit", "--json"])).stdout)).toMatchObject([
+    { event: "store_import", actor: expect.stringMatching(/^cli:./), facts: { customers: 1, orders: 1, products: 2 } },
+  ]);
   const { stdout } = await countersign(where, ["chat"], "refund 5 on a77\n");
   expect(stdout).toMatch(/show order #A77[\s\S]*Zoë Sample/);
   expect(stdout).not.toMatch(/sample data/i);
