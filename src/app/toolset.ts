@@ -43,7 +43,7 @@ export interface ToolOptions {
 export const isSelfContained = ({ backends, tools, mcp }: Config): boolean =>
   Object.values(backends).every((name) => name === "store") && tools.modules.length + mcp.length === 0;
 
-async function openShop({ env, config: { backends, policy, tools } }: Settings, db: Db): Promise<Shop> {
+export async function openShop({ env, config: { backends, policy, tools } }: Settings, db: Db): Promise<Shop> {
   switch (backends.commerce) {
     case "store":
       return openStore(db, policy);

@@ -49,11 +49,11 @@ export async function receiveMessage({ db, lane, wake }: Core, message: ChatMess
       set due_at = least(threads.due_at, ${NOW}), arrivals = threads.arrivals + 1,
         state = case threads.state when 'passing' then 'called' else threads.state end
       where ${calls} or threads.state <> 'passing'
-      returning key, due_at
+      returning key, due_at, pruned_up_to
     )
     insert into inbox (thread_key, event_id, author, body, is_stop, sent_at)
     select key, ${id}, ${author}, ${asJson(body)}, ${controlIn(text) === "stop"}, ${sentAt.toISOString()}::timestamptz
-    from thread where due_at is not null
+    from thread where due_at is not null and ${sentAt.toISOString()}::timestamptz > coalesce(pruned_up_to, '-infinity')
     on conflict do nothing
     returning (select count(*)::integer from (
       select from inbox where author = ${author} and state = 'unread' limit ${sql.raw(String(MOST_AHEAD))}) as waiting) as ahead`;

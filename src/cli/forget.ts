@@ -1,45 +1,77 @@
+import { isNull, or } from "drizzle-orm";
+import { storeWritings } from "../../tools/backends/store/writings.js";
+import { directoryOf } from "../app/directory.js";
+import { findThread } from "../chat/find-thread.js";
 import { hasModel } from "../config/settings.js";
 import { holdsDatabase } from "../db/data-directory.js";
 import type { Db } from "../db/database.js";
 import { UserError } from "../lib/errors.js";
-import { oneLine, plural } from "../lib/text.js";
+import { oneLine } from "../lib/text.js";
 import { createOpenAiModel } from "../model/openai.js";
-import type { Subject } from "../privacy/concerned.js";
-import { forget, type Holdings, holdingsOn } from "../privacy/forget.js";
-import { deleteProviderCopies } from "../privacy/provider-copies.js";
+import { batchesHolding, documentsHolding, helpdeskWrites } from "../privacy/beyond.js";
+import { type Subject, threadsNaming } from "../privacy/concerned.js";
+import { forget, type Outcome, recordRun } from "../privacy/forget.js";
+import { type Holdings, holdingsOn } from "../privacy/holdings.js";
+import { identify } from "../privacy/identity.js";
+import { among } from "../privacy/mentions.js";
+import { type CopiesLeft, deleteProviderCopies } from "../privacy/provider-copies.js";
 import { providerCopies } from "../privacy/tables.js";
 import { Leases } from "../queue/leases.js";
 import { type Context, loadContext, print, withDatabase } from "./context.js";
+import { gapIn, nameOf, outOfReach, type Remains, remaining, toBeRemoved } from "./forget-wording.js";
 import { asking, canAsk } from "./prompts.js";
 
-const MOST_LISTED = 20;
-
-type Options = Partial<Record<Subject["kind"], string>> & { yes?: boolean };
-
-function subjectIn(options: Options): Subject {
-  const [subject, another] = (["customer", "person", "thread"] as const).flatMap((kind) => {
-    const id = options[kind]?.trim().replace(/^<[@#]!?(\w+)(\|.*)?>$/, "$1");
-    return id ? [{ kind, id }] : [];
-  });
-  if (!subject || another) throw new UserError("Give one of --customer ID, --person ID and --thread ID.");
-  return subject;
+interface Options {
+  customer?: string[];
+  person?: string;
+  thread?: string;
+  yes?: boolean;
 }
 
-function describe({ subject, threads, counts }: Holdings): string {
-  const lines = [
-    `what was said in ${plural(threads.length, "thread")}, here and at the model provider (${plural(counts.entries, "record")})`,
-    ...threads.slice(0, MOST_LISTED).map((key) => `  ${oneLine(key)}`),
-    threads.length > MOST_LISTED && `  …and ${threads.length - MOST_LISTED} more`,
-    counts.files > 0 && plural(counts.files, "file"),
-    counts.setAside > 0 &&
-      `${plural(counts.setAside, "message")} that "countersign retry" could otherwise still answer or send`,
-    counts.thumbs > 0 && plural(counts.thumbs, "thumb"),
-    `the personal text of ${plural(counts.cards, "card")} and ${plural(counts.auditTexts, "audit row")}`,
-  ].filter(Boolean);
-  return (
-    `For the ${subject.kind} ${oneLine(subject.id)}, this removes:\n${lines.map((line) => `  ${line}\n`).join("")}` +
-    "Ids, amounts and decisions stay. So do the messages in Slack or Discord, and the records in your shop.\n"
-  );
+interface Named {
+  kind: Subject["kind"];
+  given: [string, ...string[]];
+}
+
+/** As copied from a mention, a link or an email's header. */
+const unwrap = (text: string): string =>
+  text
+    .trim()
+    .replace(/^<[@#]!?(\w+)(\|.*)?>$/, "$1")
+    .replace(/^[^<]*<([^<>|]+@[^<>|]+)(\|.*)?>$/, "$1")
+    .replace(/^mailto:/i, "");
+
+export function namedIn(options: Options): Named {
+  const [named, another] = (["customer", "person", "thread"] as const).flatMap((kind): Named[] => {
+    const [first, ...more] = [options[kind] ?? []].flat().map(unwrap).filter(Boolean);
+    return first ? [{ kind, given: [first, ...more] }] : [];
+  });
+  if (!named || another) throw new UserError("Give one of --customer ID, --person ID and --thread ID.");
+  return named;
+}
+
+async function subjectOf({ settings }: Context, db: Db, { kind, given }: Named): Promise<Subject> {
+  if (kind === "customer") return { kind, ...(await identify(db, directoryOf(settings, db), given)) };
+  return kind === "person" ? { kind, id: given[0] } : { kind, key: await findThread(db, given[0]) };
+}
+
+/** Gives what is held on a subject that the bot knows. For any other it throws, once the attempt is on the record. */
+async function lookUp(context: Context, db: Db, named: Named): Promise<Holdings> {
+  try {
+    const holdings = await holdingsOn(db, storeWritings, await subjectOf(context, db, named));
+    const { known, customer } = holdings;
+    if (known) return holdings;
+    const remedy =
+      customer?.gap?.kind === "shop_failed"
+        ? gapIn(customer, context.settings.config)
+        : 'Check the id: "countersign audit --json" shows those that it knows.';
+    throw new UserError(
+      `The bot has no record of the ${named.kind} "${oneLine(named.given.join(", "))}", so nothing was removed. ${remedy}`,
+    );
+  } catch (error) {
+    if (error instanceof UserError) await recordRun(db, named.kind, "not_found");
+    throw error;
+  }
 }
 
 async function confirm(): Promise<void> {
@@ -49,48 +81,62 @@ async function confirm(): Promise<void> {
   if (!agreed) throw new UserError("Nothing was removed.");
 }
 
-/** Gives what had to be left. */
-async function remove({ settings, log }: Context, db: Db, subject: Subject, yes: boolean): Promise<string[]> {
-  const holdings = await holdingsOn(db, subject);
-  if (!holdings.known)
-    throw new UserError(
-      `The bot has no record of the ${subject.kind} "${oneLine(subject.id)}", so nothing was removed. Check the id: "countersign audit --json" shows those that it knows.`,
-    );
-  const leases = new Leases(db, log);
-  let busy: string[] = [];
+async function deleteCopies({ settings, log }: Context, db: Db, keys: readonly string[]): Promise<CopiesLeft> {
+  const theirs = or(among(providerCopies.threadKey, keys), isNull(providerCopies.threadKey));
+  if (!hasModel(settings)) return { here: 0, elsewhere: await db.$count(providerCopies, theirs) };
+  return deleteProviderCopies(db, createOpenAiModel(settings, log), new AbortController().signal, theirs);
+}
+
+/** Removes what it can, and then looks again. */
+async function remove(context: Context, db: Db, holdings: Holdings, anything: boolean): Promise<Remains> {
+  const { subject, customer, threads } = holdings;
+  const inZendesk = context.settings.config.backends.tickets === "zendesk";
+  const zendesk = inZendesk ? await helpdeskWrites(db, threads) : undefined;
+  const leases = new Leases(db, context.log);
+  const erasing = anything || zendesk?.count ? forget(db, leases, storeWritings, holdings) : Promise.resolve([]);
+  const busy = await erasing.finally(() => leases.close());
+  const naming = customer ? await threadsNaming(db, customer, await storeWritings.naming(db, customer)) : [];
+  return {
+    busy,
+    zendesk,
+    copies: await deleteCopies(context, db, threads),
+    holdings: await holdingsOn(db, storeWritings, subject),
+    batches: await batchesHolding(db, threads),
+    documents: customer ? await documentsHolding(db, customer) : [],
+    naming: naming.filter((key) => !threads.includes(key)),
+  };
+}
+
+/** Throws a `UserError` unless nothing is left. */
+export async function forgetNamed(context: Context, db: Db, named: Named, yes: boolean): Promise<void> {
+  const { config } = context.settings;
+  const holdings = await lookUp(context, db, named);
+  const anything = Object.values(holdings.counts).some(Boolean);
+  await print((anything ? toBeRemoved(holdings) : "") + outOfReach(config));
+  if (anything && !yes) await confirm();
+  let outcome: Outcome = "partial";
   try {
-    if (Object.values(holdings.counts).some(Boolean)) {
-      await print(describe(holdings));
-      if (!yes) await confirm();
-      busy = await forget(db, leases, holdings);
-      if (busy.length + holdings.openCards.length === 0) await print("Removed here.\n");
-    } else if (holdings.openCards.length === 0) {
-      await print(`No personal text is stored for the ${subject.kind} ${oneLine(subject.id)}.\n`);
-    }
+    const left = remaining(await remove(context, db, holdings, anything), config);
+    if (left.length > 0)
+      throw new UserError(`Not everything has gone. See to this, and run the command again:\n  ${left.join("\n  ")}`);
+    outcome = anything ? "complete" : "nothing_stored";
   } finally {
-    await leases.close();
+    await recordRun(db, named.kind, outcome, holdings);
   }
-  const copies = hasModel(settings)
-    ? await deleteProviderCopies(db, createOpenAiModel(settings, log), new AbortController().signal)
-    : await db.$count(providerCopies);
-  return [
-    ...busy.map((key) => `The bot has work left in ${oneLine(key)}. Let it run until that is done.`),
-    ...holdings.openCards.map((id) => `The card ${id} is not settled, and keeps its text. Have it decided.`),
-    ...(copies > 0
-      ? [`The model provider still has ${plural(copies, "item")}. Check OPENAI_API_KEY. A running bot keeps trying.`]
-      : []),
-  ];
+  await print(
+    anything
+      ? "Removed, apart from what it cannot reach.\n"
+      : `No personal text is stored for ${nameOf(holdings.subject)}.\n`,
+  );
 }
 
 export async function forgetSubject(options: Options): Promise<void> {
-  const subject = subjectIn(options);
+  const named = namedIn(options);
   const context = loadContext({ logLevel: "silent" });
   const { DATABASE_URL, COUNTERSIGN_DATA_DIR } = context.settings.env;
   if (!DATABASE_URL && !holdsDatabase(COUNTERSIGN_DATA_DIR))
     throw new UserError(
       `There is no database in ${COUNTERSIGN_DATA_DIR}. Run this in the bot's folder, or set DATABASE_URL.`,
     );
-  const left = await withDatabase(context, "write", (db) => remove(context, db, subject, options.yes ?? false));
-  if (left.length > 0)
-    throw new UserError(`Not everything has gone. See to this, and run the command again:\n  ${left.join("\n  ")}`);
+  await withDatabase(context, "write", (db) => forgetNamed(context, db, named, options.yes ?? false));
 }

@@ -125,10 +125,16 @@ program
   .option("--batch", "use the Batch API: half the price, within a day")
   .action(async (options) => (await import("./digest.js")).printDigest(options));
 
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
 program
   .command("forget")
   .description("remove the personal text that is stored about a customer, a person or a thread")
-  .option("--customer <id>", "every thread about this customer, by their id or email address")
+  .option(
+    "--customer <id>",
+    "every thread about this customer, by their id or email address; repeat it to give both",
+    collect,
+  )
   .option("--person <id>", "every thread in which this member of staff wrote, such as U123 or slack:U123")
   .option("--thread <id>", "one thread, by its key or a link to it")
   .option("-y, --yes", "do not ask first")
@@ -138,8 +144,6 @@ program
   .command("move")
   .description("carry everything in the embedded database over to the PostgreSQL at DATABASE_URL")
   .action(async () => (await import("./move.js")).move());
-
-const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
 const evaluation = program
   .command("eval")

@@ -1,16 +1,16 @@
 // Deletes what the provider has stored.
 import { APIError } from "openai";
-import type { StoredAtProvider } from "./model.js";
+import type { Discarded, StoredAtProvider } from "./model.js";
 import type { Provider } from "./provider.js";
 
-const unlessGone = (error: unknown): undefined | Promise<never> =>
-  error instanceof APIError && error.status === 404 ? undefined : Promise.reject(error);
+const unlessGone = (error: unknown): "not_found" | Promise<never> =>
+  error instanceof APIError && error.status === 404 ? "not_found" : Promise.reject(error);
 
 export async function discard(
   provider: Provider,
   { kind, id }: StoredAtProvider,
   signal: AbortSignal,
-): Promise<boolean> {
+): Promise<Discarded> {
   const { responses, conversations } = provider.client;
   const options = { signal, timeout: provider.config.idle_timeout };
 
@@ -23,7 +23,8 @@ export async function discard(
     await conversations.delete(id, options);
   }
 
-  const deleting = (): Promise<void> =>
-    (kind === "response" ? responses.delete(id, options) : deleteConversation()).catch(unlessGone);
-  return "value" in (await provider.insist(deleting, { signal }));
+  const deleting = (): Promise<Discarded> =>
+    (kind === "response" ? responses.delete(id, options) : deleteConversation()).then(() => "deleted", unlessGone);
+  const result = await provider.insist(deleting, { signal });
+  return "value" in result ? result.value : "failed";
 }

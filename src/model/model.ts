@@ -128,6 +128,9 @@ export interface StoredAtProvider {
   id: string;
 }
 
+/** A provider also says `not_found` of what another has stored. */
+export type Discarded = "deleted" | "not_found" | "failed";
+
 export interface Model {
   readonly names: { main: string; small: string; strong?: string; fallback?: string };
   /** The number of tokens past which a thread needs a summary of our own. */
@@ -140,8 +143,10 @@ export interface Model {
   cancel(id: string): Promise<void>;
   fill<Value>(form: Form<Value>, text: string, signal: AbortSignal): Promise<Filled<Value> | Failure>;
   transcribe(audio: FileContent, signal: AbortSignal): Promise<{ kind: "words"; text: string; usage: Usage } | Failure>;
-  /** Gives whether it is now gone. A stand-in for the provider cannot do this. */
-  discard?(stored: StoredAtProvider, signal: AbortSignal): Promise<boolean>;
+  /** What a response from this model of this provider has as its `native.origin`. */
+  originOf(model: string): string;
+  /** A stand-in for the provider cannot do this. */
+  discard?(stored: StoredAtProvider, signal: AbortSignal): Promise<Discarded>;
   /** Where the provider has them. */
   readonly batches?: Batches;
 }

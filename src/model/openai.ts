@@ -53,6 +53,7 @@ export function createOpenAiModel(
     cancel: (id) => cancel(provider, id),
     fill: (form, text, signal) => fill(provider, names.small, form, text, signal),
     transcribe: (audio, signal) => transcribe(provider, audio, signal),
+    originOf: (model) => provider.originOf(model),
     discard: fetch ? undefined : (stored, signal) => discard(provider, stored, signal),
     batches: provider.has("batches") ? createBatches(provider, names.small) : undefined,
   };

@@ -1,88 +1,87 @@
-// Which threads are about a customer, or hold a person's words.
-import { and, inArray, isNotNull, or, type SQL, sql } from "drizzle-orm";
-import type { PgColumn } from "drizzle-orm/pg-core";
-import { z } from "zod";
+// What is about a customer, holds a person's words, or belongs to a thread.
+import { and, inArray, isNotNull, not, or, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { approvals } from "../approvals/tables.js";
 import { involves, isPerson } from "../audit/read.js";
-import { audit } from "../audit/tables.js";
-import { findThread } from "../chat/find-thread.js";
+import { audit, auditTexts } from "../audit/tables.js";
 import { inbox, threads } from "../chat/tables.js";
-import { transcript } from "../conversation/tables.js";
-import { asJson, type Db } from "../db/database.js";
-import { objectsIn } from "../lib/json.js";
+import { commands } from "../commands/tables.js";
+import type { Db } from "../db/database.js";
+import { outbox } from "../outbox/tables.js";
+import type { Identity } from "./identity.js";
+import { among, holdsAddress, holdsWords, THREAD_OF_POST, threadsWith } from "./mentions.js";
 
-export interface Subject {
-  kind: "customer" | "person" | "thread";
-  id: string;
-}
+export type Subject =
+  ({ kind: "customer" } & Identity) | { kind: "person"; id: string } | { kind: "thread"; key: string };
 
-interface Concerned {
+/** Whole threads, and conditions for the rows that concern the subject outside those threads. */
+export interface Concerned {
   threads: string[];
-  /** Audit rows about them. A look-up command is on the record without being in a thread. */
+  /** On `audit`. A look-up command is on the record without being in a thread. */
   auditRows?: SQL;
+  /** On `outbox`. */
+  posts?: SQL;
+  /** On `commands`. */
+  commands?: SQL;
 }
 
-export const among = (column: PgColumn | SQL, keys: readonly string[]): SQL =>
-  sql`${column} in (select json_array_elements_text(${asJson(keys)}))`;
-
-const contactSchema = z.object({
-  customer_id: z.string().toLowerCase(),
-  email: z.string().toLowerCase().includes("@"),
-});
-
-/** A customer's ids and email addresses in lower case, given one of them, as far as the tools have shown them together. */
-async function aliasesOf(db: Db, given: string): Promise<string[]> {
-  const output = sql<string>`${transcript.entry} ->> 'output'`;
-  const rows = await db.selectDistinct({ output }).from(transcript).where(sql`strpos(lower(${output}), ${given}) > 0`);
-  const contacts = rows
-    .flatMap((row) => objectsIn(row.output))
-    .flatMap((fields) => contactSchema.safeParse(fields).data ?? []);
-  return [
-    ...new Set([
-      given,
-      ...contacts
-        .map(Object.values)
-        .filter((pair) => pair.includes(given))
-        .flat(),
-    ]),
-  ];
-}
+const hasAny = (column: SQLWrapper, ids: readonly string[]): SQL => {
+  const lower = ids.map((id) => id.toLowerCase());
+  return sql`exists (select from unnest(${column}) as customer where ${among(sql`lower(customer)`, lower)})`;
+};
 
 async function keysWhere(db: Db, concerned: SQL | undefined): Promise<string[]> {
   const rows = await db.select({ key: threads.key }).from(threads).where(concerned).orderBy(threads.createdAt);
   return rows.map(({ key }) => key);
 }
 
-async function aboutCustomer(db: Db, id: string): Promise<Concerned> {
-  const aliases = await aliasesOf(db, id.toLowerCase());
-  const hasThem = (column: PgColumn): SQL =>
-    sql`exists (select from unnest(${column}) as customer where ${among(sql`lower(customer)`, aliases)})`;
-  const addresses = aliases
-    .filter((alias) => alias.includes("@"))
-    .map((address) => address.replace(/[^\p{L}\p{N}]/gu, "\\$&"));
-  const pattern = `(\\\\[nt]|[^a-z0-9._+-])(${addresses.join("|")})(?![a-z0-9-]|\\.[a-z])`;
-  const namedIn = db
-    .select({ key: transcript.threadKey })
-    .from(transcript)
-    .where(sql`${transcript.entry}::text ~* ${pattern}`);
-  const named = addresses.length > 0 ? inArray(threads.key, namedIn) : undefined;
+async function aboutCustomer(db: Db, { ids, addresses, names, namesakes }: Identity): Promise<Concerned> {
+  const addressed = (text: SQLWrapper): SQL => holdsAddress(text, addresses);
+  // Outside a thread the name is enough, because `--thread` could not reach that text afterwards.
+  const mentioned = (text: SQLWrapper, thread: SQLWrapper): SQL =>
+    sql`(${addressed(text)} or (${holdsWords(text, names)} and not exists (select from ${threads} where ${threads.key} = ${thread})))`;
+  const worded = sql`exists (select from ${auditTexts} as worded
+    where worded.seq = ${audit.seq} and ${mentioned(sql`worded.text`, audit.threadKey)})`;
+  const holding = addresses.length > 0 ? inArray(threads.key, threadsWith(addressed)) : undefined;
   return {
-    threads: await keysWhere(db, or(hasThem(threads.customerIds), named)),
-    auditRows: hasThem(audit.customerIds),
+    threads: await keysWhere(db, or(hasAny(threads.customerIds, ids), holding)),
+    auditRows: or(hasAny(audit.customerIds, ids), and(worded, not(hasAny(audit.customerIds, namesakes)))),
+    posts: mentioned(outbox.parcel, THREAD_OF_POST),
+    commands: or(addressed(commands.body), holdsWords(commands.body, [...names, ...ids])),
   };
 }
 
 async function fromPerson(db: Db, id: string): Promise<Concerned> {
   const spokeIn = db.select({ key: inbox.threadKey }).from(inbox).where(isPerson(inbox.author, id));
+  const spokeLongAgo = sql`exists (select from unnest(${threads.prunedAuthors}) as who where ${isPerson(sql`who`, id)})`;
   const gaveAReasonIn = db
     .select({ key: approvals.threadKey })
     .from(approvals)
     .where(and(isPerson(approvals.settledBy, id), isNotNull(approvals.reason)));
-  const concerned = or(inArray(threads.key, spokeIn), inArray(threads.key, gaveAReasonIn));
-  return { threads: await keysWhere(db, concerned), auditRows: involves(id) };
+  return {
+    threads: await keysWhere(db, or(inArray(threads.key, spokeIn), spokeLongAgo, inArray(threads.key, gaveAReasonIn))),
+    auditRows: involves(id),
+    posts: isPerson(sql`${outbox.parcel} ->> 'person'`, id),
+    commands: isPerson(sql`${commands.body} ->> 'person'`, id),
+  };
 }
 
-export async function concerning(db: Db, { kind, id }: Subject): Promise<Concerned> {
-  if (kind === "thread") return { threads: [await findThread(db, id)] };
-  return kind === "customer" ? aboutCustomer(db, id) : fromPerson(db, id);
+export async function concerning(db: Db, subject: Subject): Promise<Concerned> {
+  if (subject.kind === "thread") return { threads: [subject.key] };
+  return subject.kind === "customer" ? aboutCustomer(db, subject) : fromPerson(db, subject.id);
+}
+
+/**
+ * The threads that hold the customer's name, or are among those of `also`, and that no tool has tied to a namesake. Only a
+ * person can say whom they are about.
+ */
+export async function threadsNaming(
+  db: Db,
+  { names, namesakes }: Identity,
+  also: Record<"threads" | "cards", readonly string[]>,
+): Promise<string[]> {
+  if (names.length === 0) return [];
+  const naming = threadsWith((text) => holdsWords(text, names));
+  const carded = db.select({ key: approvals.threadKey }).from(approvals).where(among(approvals.id, also.cards));
+  const found = or(inArray(threads.key, naming), among(threads.key, also.threads), inArray(threads.key, carded));
+  return keysWhere(db, and(found, not(hasAny(threads.customerIds, namesakes))));
 }

@@ -1,7 +1,8 @@
-// Removes what is older than `retention.transcripts`.
+// The hourly job that removes what is older than `retention.transcripts`, and prunes bookkeeping.
 
 import { lt, sql } from "drizzle-orm";
 import { approvals } from "../approvals/tables.js";
+import { appendAudit } from "../audit/append.js";
 import { audit } from "../audit/tables.js";
 import { threads } from "../chat/tables.js";
 import { transcript } from "../conversation/tables.js";
@@ -11,6 +12,7 @@ import { type Job, leaseFor } from "../queue/job.js";
 import type { Services } from "../services.js";
 import { eraseAuditText, eraseCards, eraseConversation, eraseSetAside, leaseToErase } from "./erase.js";
 import { deleteProviderCopies } from "./provider-copies.js";
+import { prune } from "./prune.js";
 
 export const RETENTION: Job = { kind: "retention", id: "all" };
 
@@ -26,14 +28,27 @@ async function eraseBefore({ db, leases, log }: Services, before: Date, signal: 
     .selectDistinct({ key: transcript.threadKey })
     .from(transcript)
     .where(lt(transcript.createdAt, before));
-  for (const { key } of old) {
-    signal.throwIfAborted();
-    await leases.attempt(leaseToErase(key), (lease) => eraseConversation(db, lease, key, before));
+  const removed = { threads: 0, set_aside: 0, cards: 0, audit_texts: 0 };
+  try {
+    for (const { key } of old) {
+      signal.throwIfAborted();
+      const erased = await leases.attempt(leaseToErase(key), (lease) => eraseConversation(db, lease, key, before));
+      if (erased?.value) removed.threads++;
+    }
+    removed.set_aside = await eraseSetAside(db, {
+      threads: lt(threads.setAsideAt, before),
+      posts: lt(outbox.createdAt, before),
+    });
+    removed.cards = await eraseCards(db, lt(approvals.createdAt, before));
+    removed.audit_texts = await eraseAuditText(db, lt(audit.at, before));
+  } finally {
+    // A run that is cut short has still removed something.
+    if (Object.values(removed).some(Boolean)) {
+      const facts = { before: before.toISOString(), ...removed };
+      await db.transaction((tx) => appendAudit(tx, [{ event: "retention", facts }]));
+      log.info(removed, "removed what was past retention.transcripts");
+    }
   }
-  await eraseSetAside(db, { threads: lt(threads.setAsideAt, before), posts: lt(outbox.createdAt, before) });
-  await eraseCards(db, lt(approvals.createdAt, before));
-  await eraseAuditText(db, lt(audit.at, before));
-  if (old.length > 0) log.info({ threads: old.length }, "removed what was past retention.transcripts");
 }
 
 export async function applyRetention(services: Services): Promise<void> {
@@ -41,8 +56,9 @@ export async function applyRetention(services: Services): Promise<void> {
   const { transcripts: period } = config.retention;
   await leases.attempt(leaseFor(RETENTION), async ({ signal }) => {
     if (period !== "forever") await eraseBefore(services, new Date(Date.now() - period), signal);
+    await prune(db, signal);
     const left = await deleteProviderCopies(db, model, signal);
-    if (left > 0 && model.discard)
-      log.warn({ left }, "the model provider has not yet deleted all that was erased here");
+    if (left.here + left.elsewhere > 0 && model.discard)
+      log.warn(left, "this model provider, or an earlier one, has not yet deleted all that was erased here");
   });
 }

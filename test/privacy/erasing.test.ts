@@ -1,6 +1,7 @@
 import { sql } from "drizzle-orm";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { verifyAudit } from "../../src/audit/verify.js";
+import { DAY } from "../../src/lib/time.js";
 import { call, fakeOpenAi, say } from "../fakes/openai.js";
 import { countersign } from "../support/binary.js";
 import { tablesWith } from "../support/everything.js";
@@ -138,7 +139,15 @@ test("retention removes old turns with their files, here and at the provider, al
   await old.reply("more", [say("Still here.")]);
   await old.shows("Still here.");
 
-  await w.restart({ retention: { transcripts: "1ms" } });
+  await w.idle();
+  const runs = async () => (await w.audit()).filter(({ event }) => event === "retention").map(({ facts }) => facts);
+  expect(await runs()).toEqual([{ before: expect.any(String), threads: 1, cards: 1, set_aside: 0, audit_texts: 0 }]);
+
+  // The trail's rows cannot be made older, so the clock moves instead.
+  await w.stop();
+  vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 2 * DAY, shouldAdvanceTime: true });
+  onTestFinished(() => vi.useRealTimers());
+  await w.restart({ retention: { transcripts: "1d" } });
   await expect.poll(() => tablesWith(w, /Zoë|recent words/)).toEqual([]);
   expect(await verifyAudit(w.db)).toMatchObject({ intact: true });
 });
