@@ -1,4 +1,4 @@
-import { bigserial, index, pgTable, text } from "drizzle-orm/pg-core";
+import { bigserial, boolean, index, pgTable, text } from "drizzle-orm/pg-core";
 import { instant } from "../db/database.js";
 
 /** Turns that the model failed, for `status`. */
@@ -7,3 +7,9 @@ export const modelFailures = pgTable(
   { id: bigserial({ mode: "number" }).primaryKey(), at: instant().notNull().defaultNow(), cause: text().notNull() },
   (table) => [index("model_failures_at").on(table.at)],
 );
+
+/** One row, which `/readyz` and `/metrics` write to see whether they can. */
+export const writeProbe = pgTable("write_probe", {
+  single: boolean().primaryKey().default(true),
+  at: instant().notNull(),
+});
