@@ -68,7 +68,9 @@ async function measure(name: string, search: Search): Promise<void> {
 const scratch = mkdtempSync(join(tmpdir(), "countersign-bench-"));
 const log = createLogger("warn", []);
 const url = process.env.BENCH_DATABASE_URL;
-const { db, close } = await (url ? openPostgres(url, log) : openEmbedded(join(scratch, "data"), { purpose: "write" }));
+const { db, close } = await (url
+  ? openPostgres(url, log, "write")
+  : openEmbedded(join(scratch, "data"), { purpose: "write" }));
 try {
   if ((await revisionOf(db)) !== undefined) throw new Error("That database has held documents. Name an empty one.");
   const folder = join(scratch, "help");

@@ -3,8 +3,11 @@ import { mcpSecrets } from "../config/backends.js";
 import { secretsIn } from "../config/env.js";
 import { loadSettings, type Settings } from "../config/settings.js";
 import type { Db } from "../db/database.js";
-import type { Purpose } from "../db/embedded.js";
+import { migrationsDue } from "../db/migrate.js";
 import { openDatabase } from "../db/open.js";
+import type { Purpose } from "../db/purpose.js";
+import { NoDatabaseError } from "../db/refusals.js";
+import { rootCause, UserError } from "../lib/errors.js";
 import { createLogger, type Logger } from "../lib/log.js";
 import { printable } from "../lib/text.js";
 
@@ -34,19 +37,30 @@ export function loadContext({ logLevel = "info", ...needs }: Options = {}): Cont
   return { settings, log: createLogger(settings.env.LOG_LEVEL ?? logLevel, secretsOf(settings)) };
 }
 
+/** A database that an older version still runs on is read as far as it can be. This says why when it cannot. */
+async function explain(db: Db, error: unknown): Promise<never> {
+  if (rootCause(error) instanceof UserError || (await migrationsDue(db).catch(() => 0)) === 0) throw error;
+  throw new UserError(
+    `This command needs a newer database than this one, which was left untouched (${rootCause(error).message}). ` +
+      'Run "countersign start" with this version to upgrade it, or use the version that the bot runs.',
+  );
+}
+
 export async function withDatabase<T>(
   { settings, log }: Context,
   purpose: Purpose,
   work: (db: Db) => Promise<T>,
 ): Promise<T> {
-  const onCreate = (): void => {
-    if (purpose === "read")
-      warn(
-        `There is no database in ${settings.env.COUNTERSIGN_DATA_DIR}, so an empty one is being made. If you meant another, set COUNTERSIGN_DATA_DIR or DATABASE_URL.`,
-      );
-  };
-  const database = await openDatabase(settings.env, purpose, log, onCreate);
-  return work(database.db).finally(database.close);
+  const { db, close } = await openDatabase(settings.env, purpose, log);
+  return work(db)
+    .catch((error: unknown) => explain(db, error))
+    .finally(close);
+}
+
+/** For a command that has samples to show before there is any database. */
+export function unlessNoDatabase(error: unknown): undefined {
+  if (!(error instanceof NoDatabaseError)) throw error;
+  warn(error.message);
 }
 
 /** Writes to standard output as fast as its reader takes it. Gives false once the reader has gone. */

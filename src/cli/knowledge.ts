@@ -9,7 +9,7 @@ import { embedMissing } from "../knowledge/embed.js";
 import { findFiles } from "../knowledge/files.js";
 import { type Held, listDocuments, revisionOf } from "../knowledge/reads.js";
 import { removeNamed } from "../knowledge/remove.js";
-import { createSearch } from "../knowledge/search.js";
+import { amongSamples, createSearch } from "../knowledge/search.js";
 import type { Article } from "../knowledge/section.js";
 import type { Embedder } from "../knowledge/vectors.js";
 import { UserError } from "../lib/errors.js";
@@ -17,12 +17,20 @@ import { progressBar } from "../lib/progress.js";
 import { escapeControls, oneLine, plural, printable, shorten } from "../lib/text.js";
 import { createEmbedder } from "../model/embeddings.js";
 import { recordingEmbeddings } from "../usage/record.js";
-import { loadContext, print, warn, withDatabase } from "./context.js";
+import { loadContext, print, unlessNoDatabase, warn, withDatabase } from "./context.js";
 
 const HOW_TO_ADD = "Add your own with: countersign knowledge add PATH";
 
 const samplesFor = ({ config }: Settings): Article[] =>
   config.backends.commerce === "store" ? sampleArticles(config.policy) : [];
+
+/** Before there is a database, the sample articles are what a bot would search. With none, there is nothing to show. */
+const unlessSamplesStandIn =
+  (settings: Settings) =>
+  (error: unknown): undefined => {
+    if (samplesFor(settings).length === 0) throw error;
+    return unlessNoDatabase(error);
+  };
 
 const printJson = (value: unknown): Promise<boolean> => print(`${escapeControls(JSON.stringify(value, null, 2))}\n`);
 
@@ -93,11 +101,10 @@ function listing(held: readonly Held[]): string {
 
 export async function listKnowledge({ json }: { json?: boolean }): Promise<void> {
   const context = loadContext();
-  const [held, revision] = await withDatabase(
-    context,
-    "read",
-    async (db) => [await listDocuments(db), await revisionOf(db)] as const,
-  );
+  const [held = [], revision] =
+    (await withDatabase(context, "read", async (db) => [await listDocuments(db), await revisionOf(db)] as const).catch(
+      unlessSamplesStandIn(context.settings),
+    )) ?? [];
   const samples = revision === undefined ? samplesFor(context.settings) : [];
   const meanwhile = samples.length > 0 ? `, so ${plural(samples.length, "sample article")} stand in` : "";
   if (json)
@@ -120,10 +127,11 @@ export async function searchKnowledge(words: string[], { json }: { json?: boolea
   if (!question.trim()) throw new UserError("The query is empty. Give a question or a few words.");
   const context = loadContext();
   const { settings, log } = context;
-  const found = await withDatabase(context, "mend", (db) => {
+  const stored = await withDatabase(context, "search", (db) => {
     const embedder = createEmbedder(settings, log, recordingEmbeddings(db, settings.config));
     return createSearch({ db, log, embedder, samples: samplesFor(settings) })(question);
-  });
+  }).catch(unlessSamplesStandIn(settings));
+  const found = stored ?? amongSamples(samplesFor(settings), question);
   const shown = found.map(
     ({ title, source, body }, i) => `${i + 1}. ${title} (${source})\n${body.replace(/^(?=.)/gm, "   ")}\n`,
   );

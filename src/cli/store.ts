@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
 import { sampleShop } from "../../tools/backends/store/sample-shop.js";
-import { exportStore, fillEmptyStore, replaceStore } from "../../tools/backends/store/snapshots.js";
+import { asExported, exportStore, isStoreEmpty, replaceStore } from "../../tools/backends/store/snapshots.js";
 import { appendAudit } from "../audit/append.js";
 import { operator } from "../audit/operator.js";
 import { readText } from "../lib/read-text.js";
 import { escapeControls, plural } from "../lib/text.js";
-import { loadContext, print, warn, withDatabase } from "./context.js";
+import { loadContext, print, unlessNoDatabase, warn, withDatabase } from "./context.js";
 
 export async function importStore(file: string): Promise<void> {
   const context = loadContext();
@@ -25,9 +25,10 @@ export async function importStore(file: string): Promise<void> {
 }
 
 export async function printStore(): Promise<void> {
-  const snapshot = await withDatabase(loadContext(), "read", async (db) => {
-    await fillEmptyStore(db, sampleShop(new Date()));
-    return exportStore(db);
-  });
+  const stored = await withDatabase(loadContext(), "read", async (db) =>
+    (await isStoreEmpty(db)) ? undefined : exportStore(db),
+  ).catch(unlessNoDatabase);
+  // What a bot would load into an empty store.
+  const snapshot = stored ?? asExported(sampleShop(new Date()));
   await print(`${escapeControls(JSON.stringify(snapshot, null, 2))}\n`);
 }

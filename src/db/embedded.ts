@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { PGlite } from "@electric-sql/pglite";
 import { drizzle } from "drizzle-orm/pglite";
@@ -12,12 +12,8 @@ import { givingWay } from "./giving-way.js";
 import { serveGuests, visit } from "./guest.js";
 import { migrate } from "./migrate.js";
 import { poolOn } from "./pglite-pool.js";
-
-/**
- * To `run` a bot or a chat, or for one command that will `write`, only `read`, or `mend` by single statements. To `inspect`
- * is to read without migrating.
- */
-export type Purpose = "run" | "write" | "read" | "mend" | "inspect";
+import { onlyReads, type Purpose } from "./purpose.js";
+import { NoDatabaseError } from "./refusals.js";
 
 interface Options {
   purpose: Purpose;
@@ -25,9 +21,15 @@ interface Options {
   onCreate?(): void;
 }
 
+const noDatabaseIn = (directory: string): Error =>
+  new NoDatabaseError(
+    `There is no database in ${directory}. Run this in the bot's folder, or set COUNTERSIGN_DATA_DIR or DATABASE_URL.`,
+  );
+
 async function start(directory: string, { purpose, onCreate }: Options): Promise<PGlite> {
   const [files, unfinished] = [filesIn(directory), unfinishedMarkIn(directory)];
   if (!holdsDatabase(directory)) {
+    if (onlyReads(purpose)) throw noDatabaseIn(directory);
     onCreate?.();
     writeFileSync(unfinished, "");
     rmSync(files, { recursive: true, force: true });
@@ -88,6 +90,10 @@ export async function openEmbedded(directory: string, options: Options): Promise
     throw new UserError(
       `The database in ${directory} has been moved to PostgreSQL. Set DATABASE_URL, or to go back to it, delete ${movedMarkIn(directory)}.`,
     );
+  // Taking the lock would make the directory. One that is unfinished may have an owner, who is worth waiting for.
+  if (onlyReads(options.purpose) && !holdsDatabase(directory) && !existsSync(unfinishedMarkIn(directory)))
+    throw noDatabaseIn(directory);
+  const writes = options.purpose === "mend" || options.purpose === "search";
   const inUse = (by: string): UserError =>
     new UserError(
       `The embedded database in ${directory} is in use by ${by}, and only one process can write to it. ` +
@@ -96,9 +102,7 @@ export async function openEmbedded(directory: string, options: Options): Promise
   for (const patience = Date.now() + MINUTE; Date.now() < patience; await sleep(200)) {
     const found = await lock(directory);
     if (found.held) return own(directory, found, options);
-    const owner = await withTimeout(patience - Date.now(), () => visit(found.owner, options.purpose === "mend")).catch(
-      () => undefined,
-    );
+    const owner = await withTimeout(patience - Date.now(), () => visit(found.owner, writes)).catch(() => undefined);
     if (owner?.staying && options.purpose !== "run" && options.purpose !== "write") {
       const refuse = (): Promise<never> => Promise.reject(inUse(`process ${owner.pid}`));
       return { db: owner.db, exclusive: false, queuePool: refuse, close: async () => void found.owner.destroy() };

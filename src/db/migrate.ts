@@ -19,6 +19,8 @@ async function newestApplied(db: Db): Promise<number> {
   }
 }
 
+export const hasTables = async (db: Db): Promise<boolean> => (await newestApplied(db)) > 0;
+
 /** How many of this version's migrations a database lacks. It throws if the database has one from a later version. */
 export async function migrationsDue(db: Db): Promise<number> {
   const known = readMigrationFiles(MIGRATIONS).map((migration) => migration.folderMillis);

@@ -1,51 +1,43 @@
 import { drizzle } from "drizzle-orm/node-postgres";
 import { migrate as applyMigrations } from "drizzle-orm/node-postgres/migrator";
-import pg from "pg";
+import type pg from "pg";
 import { rootCause, UserError } from "../lib/errors.js";
 import type { Logger } from "../lib/log.js";
-import { SECOND } from "../lib/time.js";
+import { SECOND, withTimeout } from "../lib/time.js";
 import type { Database } from "./database.js";
-import type { Purpose } from "./embedded.js";
-import { migrate } from "./migrate.js";
-import { PreparingClient } from "./prepared-client.js";
+import { hasTables, migrate, migrationsDue } from "./migrate.js";
+import { createPool, drizzleOn } from "./pool.js";
+import { sharesSessions, TRANSACTION_POOLER } from "./pooler.js";
+import { onlyReads, type Purpose } from "./purpose.js";
+import { NoDatabaseError, ReadOnlyError, UnreachableError } from "./refusals.js";
+import { Watchdog } from "./watchdog.js";
 
-const SESSION = [
-  // A process frozen inside a transaction would otherwise hold its locks against every other.
-  "idle_in_transaction_session_timeout = '10s'",
-  // A prepared statement keeps its plan, and a scan that suited a small table would stay in use as the table grew.
-  "enable_seqscan = off",
-  "jit = off",
-];
+// A prepared statement keeps its plan, and a scan that suited a small table would stay in use as the table grew.
+const PLANNING = ["enable_seqscan = off", "jit = off"];
 
-function createPool(connectionString: string, log: Logger, setUp: string): pg.Pool {
-  const pool = new pg.Pool({
-    connectionString,
-    application_name: "countersign",
-    connectionTimeoutMillis: 10 * SECOND,
-    keepAlive: true,
-    keepAliveInitialDelayMillis: 10 * SECOND,
-    // A new connection has to prepare its statements again.
-    idleTimeoutMillis: 300 * SECOND,
-    Client: PreparingClient,
-    onConnect: (client) => client.query(setUp),
-  });
-  pool.on("error", (err) => log.warn({ err }, "an idle database connection was lost"));
-  // A connection that is cut between two queries of a transaction emits this, which would otherwise end the process.
-  pool.on("connect", (client) => client.on("error", (err) => log.debug({ err }, "a database connection was lost")));
-  return pool;
+function cannotConnect(error: unknown): never {
+  throw new UnreachableError(
+    `Cannot connect to PostgreSQL: ${rootCause(error).message}. Check DATABASE_URL and the server.`,
+  );
 }
 
-/** Connects, and migrates under a lock. */
+/** Connects, and for a purpose that writes, migrates under a lock. */
 async function prepare(pool: pg.Pool, purpose: Purpose): Promise<void> {
-  const client = await pool.connect().catch((error: unknown) => {
-    throw new UserError(
-      `Cannot connect to PostgreSQL: ${rootCause(error).message}. Check DATABASE_URL and the server.`,
-    );
-  });
+  const client = await pool.connect().catch(cannotConnect);
   try {
-    if (purpose === "inspect") return;
-    await client.query("select pg_advisory_lock(hashtext('countersign migrations'))");
     const db = drizzle(client, { casing: "snake_case" });
+    if (purpose === "inspect") return;
+    if (onlyReads(purpose)) {
+      if (await hasTables(db)) return void (await migrationsDue(db));
+      throw new NoDatabaseError(
+        'The database at DATABASE_URL holds nothing of Countersign\'s. Check DATABASE_URL, or run "countersign start" first.',
+      );
+    }
+    if ((await client.query("show transaction_read_only")).rows[0]?.transaction_read_only === "on")
+      throw new ReadOnlyError(
+        "The database at DATABASE_URL is read-only. Name the primary server, or turn default_transaction_read_only off.",
+      );
+    await client.query("select pg_advisory_lock(hashtext('countersign migrations'))");
     await migrate(db, (config) => applyMigrations(db, config));
   } finally {
     // Ending the connection lets go of the lock, whatever state a failure left it in.
@@ -54,9 +46,24 @@ async function prepare(pool: pg.Pool, purpose: Purpose): Promise<void> {
 }
 
 export async function openPostgres(url: string, log: Logger, purpose: Purpose): Promise<Database> {
-  const pool = createPool(url, log, SESSION.map((setting) => `set ${setting}`).join("; "));
+  const config: pg.ClientConfig = {
+    connectionString: url,
+    application_name: "countersign",
+    connectionTimeoutMillis: 10 * SECOND,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 10 * SECOND,
+  };
+  if (await sharesSessions(config).catch(cannotConnect)) throw new UserError(TRANSACTION_POOLER);
+  const watchdog = new Watchdog(config, log, purpose === "run");
+  const pool = createPool(config, watchdog, log, PLANNING);
   const pools = [pool];
-  const close = async (): Promise<void> => void (await Promise.all(pools.map((each) => each.end())));
+  async function close(): Promise<void> {
+    const ending = Promise.all(pools.splice(0).map((each) => each.end()));
+    await withTimeout(2 * SECOND, () => ending).catch(() =>
+      log.warn("the database was closed with statements under way"),
+    );
+    watchdog.close();
+  }
   try {
     await prepare(pool, purpose);
   } catch (error) {
@@ -64,11 +71,11 @@ export async function openPostgres(url: string, log: Logger, purpose: Purpose): 
     throw error;
   }
   return {
-    db: drizzle(pool, { casing: "snake_case" }),
+    db: drizzleOn(pool),
     exclusive: false,
     async queuePool() {
       const { runMigrations } = await import("bullmq");
-      const queuePool = createPool(url, log, "set search_path = bullmq");
+      const queuePool = createPool(config, watchdog, log, ["search_path = bullmq"]);
       pools.push(queuePool);
       const client = await queuePool.connect();
       await runMigrations(client).finally(() => client.release());

@@ -21,17 +21,18 @@ export type Search = (question: string, most?: number) => Promise<Article[]>;
 
 const SHORT_LIST = 60;
 const NEAREST = 20;
+const MOST = 3;
 
-function amongSamples(samples: readonly Article[], question: string): Article[] {
+export function amongSamples(samples: readonly Article[], question: string, most = MOST): Article[] {
   const counts = samples.map((sample) => countTerms({ ...sample, source: "" }, ENGLISH));
   const postings = new Map<string, number[]>();
   for (const [id, each] of counts.entries())
     for (const term of indexTerms(each)) postings.set(term, [...(postings.get(term) ?? []), id]);
   const words = weigh(soughtIn(question, [ENGLISH]), postings, samples.length);
   const listed = shortList(words, postings, SHORT_LIST);
-  return rank(words, new Map([...counts.entries()].filter(([id]) => listed.includes(id)))).flatMap(
-    (id) => samples[id] ?? [],
-  );
+  return rank(words, new Map([...counts.entries()].filter(([id]) => listed.includes(id))))
+    .flatMap((id) => samples[id] ?? [])
+    .slice(0, most);
 }
 
 async function byWords(db: Db, question: string, { total, languages }: Catalogue): Promise<StoredSection[]> {
@@ -59,10 +60,10 @@ export function createSearch({ db, log, embedder, samples = [] }: Options): Sear
     }
   }
 
-  return async (question, most = 3) => {
+  return async (question, most = MOST) => {
     if (!question.trim()) return [];
     const catalogue = await currentCatalogue();
-    if (!catalogue) return amongSamples(samples, question).slice(0, most);
+    if (!catalogue) return amongSamples(samples, question, most);
     const [near, worded] = await Promise.all([byMeaning(question, catalogue), byWords(db, question, catalogue)]);
     const read = [...worded, ...(near.length > 0 ? await sectionsById(db, near) : [])];
     const byId = new Map(read.map((section) => [section.id, section]));

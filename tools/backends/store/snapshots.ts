@@ -73,21 +73,28 @@ export function replaceStore(db: Db, snapshot: Snapshot): Promise<void> {
   });
 }
 
+export async function isStoreEmpty(db: Db): Promise<boolean> {
+  const filled = TABLES.filter((table) => table !== storeHeader).map((table) => sql`exists (select from ${table})`);
+  const empty = sql<boolean>`not (${sql.join(filled, sql` or `)})`;
+  return only(await db.select({ empty }).from(sql`(select) as one`)).empty;
+}
+
 export async function fillEmptyStore(db: Db, snapshot: Snapshot): Promise<void> {
-  const isEmpty = async (from: Db): Promise<boolean> => {
-    const filled = TABLES.filter((table) => table !== storeHeader).map((table) => sql`exists (select from ${table})`);
-    return only(
-      await from.select({ empty: sql<boolean>`not (${sql.join(filled, sql` or `)})` }).from(sql`(select) as one`),
-    ).empty;
-  };
-  if (!(await isEmpty(db))) return;
+  if (!(await isStoreEmpty(db))) return;
   await db.transaction(async (tx) => {
     await lockStore(tx, "alone");
-    if (await isEmpty(tx)) await write(tx, snapshot);
+    if (await isStoreEmpty(tx)) await write(tx, snapshot);
   });
 }
 
-/** With decimal amounts, as a file has them. It is one statement, so it shows one moment even while a bot is writing. */
+/** A copy with decimal amounts, as a file has them. */
+export function asExported(stored: unknown): Snapshot {
+  const snapshot = snapshotSchema.parse(stored);
+  convertAmounts(snapshot, (minor, currency) => toAmount({ minor, currency }));
+  return snapshot;
+}
+
+/** It is one statement, so it shows one moment even while a bot is writing. */
 export async function exportStore(db: Db): Promise<Snapshot> {
   const byId = (table: (typeof TABLES)[number]): SQL =>
     sql`(select json_object_agg(id, record order by position) from ${table})`;
@@ -104,12 +111,10 @@ export async function exportStore(db: Db): Promise<Snapshot> {
       .from(sql`(select) as one`),
   );
   const own = z.looseObject({}).parse(header ?? {});
-  const snapshot = snapshotSchema.parse({
+  return asExported({
     ...own,
     ...lists,
     tickets: tickets ?? undefined,
     emails: emails ?? undefined,
   });
-  convertAmounts(snapshot, (minor, currency) => toAmount({ minor, currency }));
-  return snapshot;
 }
