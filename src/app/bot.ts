@@ -1,15 +1,17 @@
 // `countersign start`: the adapters, the pipeline and the HTTP listener, put together.
 
-import { sql } from "drizzle-orm";
+import { setTimeout as sleep } from "node:timers/promises";
 import { bookmarksOf } from "../chat/bookmarks.js";
 import { Pauses } from "../chat/pauses.js";
 import type { Adapter, Listener } from "../chat/platform.js";
 import type { Settings } from "../config/settings.js";
 import { awaitsMove, NOT_MOVED } from "../db/data-directory.js";
-import type { Db } from "../db/database.js";
+import type { Database, Db } from "../db/database.js";
+import { ReadOnlyError, UnreachableError } from "../db/refusals.js";
 import { listen } from "../http/server.js";
 import type { Logger } from "../lib/log.js";
-import { SECOND, withTimeout } from "../lib/time.js";
+import { SECOND, TimeoutError, withTimeout } from "../lib/time.js";
+import { type Probe, probeOf, READ_ONLY } from "../operations/health.js";
 import { Metrics } from "../operations/metrics.js";
 import { BOT_LANE } from "../operations/standing.js";
 import { Leases } from "../queue/leases.js";
@@ -59,6 +61,26 @@ async function connectAdapters({ env, config }: Settings, log: Logger, pauses: P
   return adapters;
 }
 
+/** A start in the middle of a failover waits for its end. Any other failure needs a person. */
+async function openOnceWritable({ env }: Settings, log: Logger, onReadOnly: () => void): Promise<Database> {
+  for (let waiting = false; ; waiting = true) {
+    try {
+      return await openToRun(env, log, () => log.info("creating the embedded database"));
+    } catch (error) {
+      if (!(error instanceof ReadOnlyError || (waiting && error instanceof UnreachableError))) throw error;
+      if (!waiting) log.error(`${error.message} The bot starts once it is writable.`);
+    }
+    onReadOnly();
+    await sleep(SECOND);
+  }
+}
+
+/** For a step of stopping that waits on the database. Closing that, which comes later, ends whatever is left. */
+function briefly(stop: () => Promise<void>, ms = 2 * SECOND): () => Promise<void> {
+  return () =>
+    withTimeout(ms, stop).catch((error) => (error instanceof TimeoutError ? undefined : Promise.reject(error)));
+}
+
 async function start(
   settings: Settings,
   role: Role,
@@ -69,6 +91,7 @@ async function start(
   const pauses = new Pauses();
   const metrics = new Metrics();
   let db: Db | undefined;
+  let probe: Probe | undefined;
   const adapters = await connectAdapters(settings, log, pauses);
   const listeners = new Map<string, Listener>();
   for (const adapter of role === "worker" ? [] : adapters)
@@ -83,23 +106,27 @@ async function start(
     port: settings.env.PORT,
     routes,
     waitingFor: () => check(),
-    metrics: () => metrics.scrape(db),
+    metrics: () => metrics.scrape(db, probe),
     metricsToken: settings.env.METRICS_TOKEN,
   });
   cleanup.add(http.close);
 
   if (settings.env.DATABASE_URL && awaitsMove(settings.env.COUNTERSIGN_DATA_DIR)) log.warn(NOT_MOVED);
-  const database = await openToRun(settings.env, log, () => log.info("creating the embedded database"));
+  const database = await openOnceWritable(settings, log, () => {
+    check = async () => [READ_ONLY];
+  });
+  check = async () => ["start-up"];
   cleanup.add(database.close);
   db = database.db;
-  if (!database.exclusive) cleanup.add(await pauses.shareThrough(db, log));
+  probe = probeOf(db, log);
+  if (!database.exclusive) cleanup.add(briefly(await pauses.shareThrough(db, log)));
   const work = role === "ingress" ? undefined : { platforms: adapters.map(({ platform }) => platform), ...extras };
   const pipeline = await startPipeline({ settings, log, database, lane: BOT_LANE, work, metrics });
   cleanup.add(pipeline.stop);
   const leases = new Leases(database.db, log);
-  cleanup.add(() => leases.close());
+  cleanup.add(briefly(() => leases.close()));
   for (const [name, listener] of listeners) {
-    cleanup.add(listener.stop);
+    cleanup.add(briefly(listener.stop, 10 * SECOND));
     await listener.start({
       intake: pipeline.intake,
       bookmarks: bookmarksOf(database.db, name),
@@ -109,10 +136,8 @@ async function start(
 
   check = async () => {
     const down = [...listeners].filter(([, listener]) => !listener.connected()).map(([name]) => name);
-    return withTimeout(2 * SECOND, async () => database.db.execute(sql`select 1`)).then(
-      () => down,
-      () => [...down, "database"],
-    );
+    const fault = await probe?.();
+    return fault ? [...down, fault] : down;
   };
   cleanup.add(async () => {
     check = async () => ["shutdown"];

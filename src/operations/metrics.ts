@@ -2,6 +2,7 @@ import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom
 import { STATES } from "../approvals/states.js";
 import type { Db } from "../db/database.js";
 import { SECOND, withTimeout } from "../lib/time.js";
+import type { Probe } from "./health.js";
 import { readStanding } from "./standing.js";
 
 const BUCKETS = [0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8, 15, 30, 60, 120];
@@ -25,7 +26,7 @@ export class Metrics {
   readonly #backlogAge = this.#gauge("backlog_age_seconds", "How long the oldest of it has waited", ["queue"]);
   readonly #setAside = this.#gauge("set_aside", "Work that was given up, and waits for `countersign retry`", ["queue"]);
   readonly #approvals = this.#gauge("approvals", "Approvals in each state", ["state"]);
-  readonly #databaseUp = this.#gauge("database_up", "Whether the gauges above could be read", []);
+  readonly #databaseUp = this.#gauge("database_up", "Whether the database can be read and written to", []);
 
   /** Adds Node's own figures, such as memory and event-loop lag. */
   watchProcess(): void {
@@ -33,9 +34,12 @@ export class Metrics {
   }
 
   /** In Prometheus's text format. It does not reject. */
-  async scrape(db: Db | undefined): Promise<string> {
-    const standing = db && (await withTimeout(3 * SECOND, () => readStanding(db)).catch(() => undefined));
-    this.#databaseUp.set(standing ? 1 : 0);
+  async scrape(db: Db | undefined, probe: Probe | undefined): Promise<string> {
+    const [standing, fault] = await Promise.all([
+      db && withTimeout(3 * SECOND, () => readStanding(db)).catch(() => undefined),
+      probe?.(),
+    ]);
+    this.#databaseUp.set(standing && !fault ? 1 : 0);
     for (const gauge of [this.#backlog, this.#backlogAge, this.#setAside, this.#approvals]) gauge.reset();
     if (standing) {
       for (const [queue, { count, oldestSeconds }] of Object.entries(standing.backlog)) {

@@ -20,7 +20,7 @@ async function query(url, text, values) {
   return (await client.query(text, values).finally(() => client.end())).rows;
 }
 
-async function freePort() {
+export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address();

@@ -21,7 +21,7 @@ export function embeddedFolder() {
   return folder;
 }
 
-async function onServer(statement) {
+export async function onServer(statement) {
   const client = new pg.Client(TEST_DATABASE_URL);
   await client.connect();
   await client.query(statement).finally(() => client.end());
