@@ -53,14 +53,16 @@ export async function uploadFile(
   );
   if (!upload_url || !id || !isFileHost(web, new URL(upload_url)))
     throw new PlatformError("Slack gave no address to upload to", { kind: "refused" });
-  const response = await fetch(upload_url, {
-    method: "POST",
-    body: bytes,
-    redirect: "error",
-    signal: AbortSignal.timeout(MINUTE),
-  });
-  await response.arrayBuffer();
-  if (!response.ok) throw new Error(`Slack's file host answered ${response.status}`);
+  const response = await call(
+    fetch(upload_url, {
+      method: "POST",
+      body: bytes,
+      redirect: "error",
+      signal: AbortSignal.timeout(MINUTE),
+    }),
+  );
+  await call(response.arrayBuffer());
+  if (!response.ok) throw new PlatformError(`Slack's file host answered ${response.status}`, { kind: "uncertain" });
   await call(
     web.files.completeUploadExternal({
       files: [{ id, title: name }],

@@ -20,8 +20,8 @@ import type { Logger } from "../lib/log.js";
 import { standInFetch } from "../model/standin/fetch.js";
 import { forStandIn } from "../model/standin/settings.js";
 import { Leases } from "../queue/leases.js";
-import { hasUnfinishedWork } from "../queue/sweep.js";
 import { Cleanup } from "./cleanup.js";
+import { hasUnfinishedWork } from "./jobs.js";
 import { openToRun, startPipeline } from "./pipeline.js";
 import { isSelfContained } from "./toolset.js";
 

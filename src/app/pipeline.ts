@@ -20,6 +20,7 @@ import { clearLeases, Leases } from "../queue/leases.js";
 import { createScheduler } from "../queue/scheduler.js";
 import type { Core } from "../services.js";
 import { warnOfUnpriced } from "../usage/budgets.js";
+import { JOB_KINDS } from "./jobs.js";
 import { openToolset, type ToolOptions } from "./toolset.js";
 import { startWorker, type Worker } from "./worker.js";
 
@@ -69,7 +70,7 @@ export async function startPipeline({
   const { db, background = db } = database;
   const backend = env.REDIS_URL ? { redisUrl: env.REDIS_URL } : { pool: await database.queuePool() };
   const toolset = work && (await openToolset(settings, background, log, { adapt: work.tools, foreign: work.foreign }));
-  const scheduler = createScheduler({ lane, log, backend });
+  const scheduler = createScheduler({ lane, log, kinds: JOB_KINDS, backend });
   if (database.exclusive) await scheduler.clear();
   let worker: Worker | undefined;
   const core: Core = { db, config, log, lane, wake: (job) => (worker ? worker.wake(job) : scheduler.add(job)) };

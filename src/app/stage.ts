@@ -23,9 +23,9 @@ import type { Model } from "../model/model.js";
 import { forStandIn } from "../model/standin/settings.js";
 import { hushed, outbox } from "../outbox/tables.js";
 import { clearLeases } from "../queue/leases.js";
-import { hasUnfinishedWork } from "../queue/sweep.js";
 import { usageRow } from "../usage/record.js";
 import { usage } from "../usage/tables.js";
+import { hasUnfinishedWork } from "./jobs.js";
 import { startPipeline } from "./pipeline.js";
 import { forStage, rehearsed } from "./stage-settings.js";
 

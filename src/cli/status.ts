@@ -1,10 +1,17 @@
-import { awaitingDecision } from "../approvals/records.js";
+import { operator } from "../audit/operator.js";
 import type { Db } from "../db/database.js";
 import { UserError } from "../lib/errors.js";
 import { escapeControls, oneLine, plural } from "../lib/text.js";
 import { describeSeconds } from "../lib/time.js";
-import { dismiss, listSetAside, putBack, type SetAside } from "../operations/set-aside.js";
-import { BOT_LANE, type LastDay, readLastDay, readStanding, type Standing } from "../operations/standing.js";
+import { dismiss, listSetAside, nameOf, putBack, type SetAside } from "../operations/set-aside.js";
+import {
+  type LastDay,
+  listUnknown,
+  readLastDay,
+  readStanding,
+  type Standing,
+  type Unknown,
+} from "../operations/standing.js";
 import { loadContext, print, withDatabase } from "./context.js";
 
 const MOST_LISTED = 20;
@@ -12,15 +19,18 @@ const MOST_LISTED = 20;
 interface Status extends Standing {
   lastDay: LastDay;
   setAsideWork: SetAside[];
-  unknown: { id: string; title: string; thread: string; check: string | null }[];
+  unknown: Unknown[];
 }
 
 async function readStatus(db: Db): Promise<Status> {
   const standing = await readStanding(db);
-  const unknown = (await awaitingDecision(db, BOT_LANE))
-    .filter(({ state }) => state === "unknown")
-    .map(({ id, plan, threadKey, result }) => ({ id, title: plan.title, thread: threadKey, check: result }));
+  const unknown = await listUnknown(db);
   return { ...standing, lastDay: await readLastDay(db), setAsideWork: await listSetAside(db, MOST_LISTED), unknown };
+}
+
+function amounts(turns: number, posts: number, jobs: number): string {
+  const [first, second] = [plural(turns, "turn"), plural(posts, "post")];
+  return jobs > 0 ? `${first}, ${second} and ${plural(jobs, "other job")}` : `${first} and ${second}`;
 }
 
 function describe({ backlog, setAside, approvals, lastDay, setAsideWork, unknown }: Status): string[] {
@@ -35,7 +45,7 @@ function describe({ backlog, setAside, approvals, lastDay, setAsideWork, unknown
     median === null || p95 === null
       ? "none"
       : `median ${describeSeconds(median / 1000)}, 95% within ${describeSeconds(p95 / 1000)}`;
-  const given = setAside.threads + setAside.posts;
+  const given = setAside.threads + setAside.posts + setAside.jobs;
   return [
     "Backlog",
     row("Threads", waiting(backlog.threads)),
@@ -57,11 +67,10 @@ function describe({ backlog, setAside, approvals, lastDay, setAsideWork, unknown
     ...unknown.map(({ id, title, thread, check }) => `  ${oneLine(`${id} "${title}" in ${thread}. ${check ?? ""}`)}`),
     "",
     given > 0
-      ? `Set aside: ${plural(setAside.threads, "turn")} and ${plural(setAside.posts, "post")}. Mend the cause, then run "countersign retry".`
+      ? `Set aside: ${amounts(setAside.threads, setAside.posts, setAside.jobs)}. Mend the cause, then run "countersign retry".`
       : "Set aside: nothing",
     ...setAsideWork.map(
-      ({ kind, thread, at, cause }) =>
-        `  ${at?.toISOString().slice(0, 19)}Z  ${oneLine(`${kind} in ${thread}: ${cause}`)}`,
+      (work) => `  ${work.at?.toISOString().slice(0, 19)}Z  ${oneLine(`${nameOf(work)}: ${work.cause}`)}`,
     ),
     ...(given > MOST_LISTED ? [`  …and ${given - MOST_LISTED} older.`] : []),
   ];
@@ -73,13 +82,20 @@ export async function printStatus({ json }: { json?: boolean }): Promise<void> {
 }
 
 export async function retry(thread: string | undefined, options: { dismiss?: boolean }): Promise<void> {
-  const { turns, posts } = await withDatabase(loadContext(), "mend", (db) =>
-    (options.dismiss ? dismiss : putBack)(db, thread),
+  const { turns, posts, jobs, kept } = await withDatabase(loadContext(), "mend", async (db) =>
+    options.dismiss
+      ? dismiss(db, (await import("../app/jobs.js")).JOB_KINDS, operator(), thread)
+      : { ...(await putBack(db, operator(), thread)), kept: [] },
   );
-  if (turns + posts === 0 && thread)
+  if (turns.length + posts.length + jobs.length > 0)
+    await print(`${options.dismiss ? "Dismissed" : "Put back"} ${amounts(turns.length, posts.length, jobs.length)}.\n`);
+  else if (kept.length === 0 && thread)
     throw new UserError(
       `Nothing is set aside in "${thread}". "countersign status" lists the threads that have something.`,
     );
-  const done = `${options.dismiss ? "Dismissed" : "Put back"} ${plural(turns, "turn")} and ${plural(posts, "post")}.`;
-  await print(`${turns + posts === 0 ? "Nothing is set aside." : done}\n`);
+  else if (kept.length === 0) await print("Nothing is set aside.\n");
+  if (kept.length > 0)
+    throw new UserError(
+      `This may be half done, so it cannot be dropped: ${oneLine(kept.map(nameOf).join(", "))}. Mend the cause, then run "countersign retry".`,
+    );
 }

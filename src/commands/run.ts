@@ -1,11 +1,11 @@
 // Commands are stored before they are acknowledged, like clicks, and run in the same slots: none waits behind a model.
 
-import { and, eq, isNull, lt, lte, sql } from "drizzle-orm";
+import { and, eq, isNull, lt, lte, or, sql } from "drizzle-orm";
 import { z } from "zod";
 import { addDenyReason } from "../approvals/deny-reason.js";
 import { isNamedChannel, objectionTo } from "../chat/access.js";
 import { type Command, placeSchema, requestSchema, threadKey } from "../chat/events.js";
-import { failureOf, platformOf } from "../chat/platform.js";
+import { PlatformError, platformOf } from "../chat/platform.js";
 import { type Db, fromNow, NOW } from "../db/database.js";
 import { withIds } from "../lib/log.js";
 import { parseJson } from "../lib/text.js";
@@ -14,14 +14,15 @@ import { send } from "../outbox/send.js";
 import { maskedJson } from "../privacy/card-numbers.js";
 import { commit } from "../queue/commit.js";
 import { leaseFor } from "../queue/job.js";
-import { type Lease, LeaseLostError } from "../queue/leases.js";
+import type { Lease } from "../queue/leases.js";
 import type { Core, Services } from "../services.js";
 import { recordFeedback } from "./feedback.js";
 import type { Response } from "./request.js";
 import { ask, runSlash } from "./slash.js";
 import { commands } from "./tables.js";
 
-const TRIES = 4;
+/** Few, because somebody is looking at the screen. */
+export const COMMAND_TRIES = 4;
 
 const commandSchema = z.object({
   id: z.string(),
@@ -99,10 +100,10 @@ export async function runCommand(services: Services, id: string): Promise<void> 
         await finish(services, lease, id, command, await respond(services, command));
         log.info({ person: command.person, request: command.request.kind }, "command");
       } catch (err) {
-        if (err instanceof LeaseLostError) throw err;
+        if (!(err instanceof PlatformError)) throw err;
         log.warn({ err, request: command.request.kind }, "a command failed");
-        const [attempts, failure] = [row.attempts + 1, failureOf(err)];
-        if (attempts >= TRIES || failure.kind === "refused") {
+        const [attempts, failure] = [row.attempts + 1, err.failure];
+        if (attempts >= COMMAND_TRIES || failure.kind === "refused") {
           return finish(services, lease, id, command, {
             reply: ["That did not work. Please try again, and tell an administrator if it keeps happening."],
           });
@@ -117,6 +118,8 @@ export async function runCommand(services: Services, id: string): Promise<void> 
   });
 }
 
+/** One that was set aside goes too, since it holds what a person wrote and nobody waits for it any more. */
 export async function forgetOldCommands(db: Db): Promise<void> {
-  await db.delete(commands).where(and(isNull(commands.dueAt), lt(commands.receivedAt, fromNow(-DAY))));
+  const setAside = sql`${commands.id} in (select id from job_failures where kind = 'command' and set_aside_at is not null)`;
+  await db.delete(commands).where(and(or(isNull(commands.dueAt), setAside), lt(commands.receivedAt, fromNow(-DAY))));
 }

@@ -1,16 +1,13 @@
 import { sql } from "drizzle-orm";
 import { parseUnread, setAsideUnread } from "../chat/inbox.js";
 import { failureOf, PlatformError } from "../chat/platform.js";
-import { letGoIdle } from "../chat/threads.js";
-import { isConnectionLost } from "../db/connection-lost.js";
+import { letGoIdle, type Thread } from "../chat/threads.js";
 import { asJson, fromNow, NOW } from "../db/database.js";
-import { rootCause } from "../lib/errors.js";
-import { shorten, storable } from "../lib/text.js";
-import { backoff, SECOND } from "../lib/time.js";
 import { send } from "../outbox/send.js";
-import { commitAtOnce } from "../queue/commit.js";
+import { commitAtOnce, type Writes } from "../queue/commit.js";
+import { causeOf, isInterruption, TRIES, waitAfter } from "../queue/failures.js";
 import { leaseFor } from "../queue/job.js";
-import { type Lease, LeaseLostError } from "../queue/leases.js";
+import type { Lease } from "../queue/leases.js";
 import type { Services } from "../services.js";
 import { admitUnread } from "./admit.js";
 import { Conversation } from "./conversation.js";
@@ -21,44 +18,41 @@ import { CHECK_CARDS, FAILURE_NOTICES } from "./notices.js";
 import { stopRequested } from "./stops.js";
 import { runTurn } from "./turn.js";
 
-/** About a minute of trying. */
-const TRIES = 7;
 /** A turn that is found half-done this often may be what kills its workers. */
 const RESUMPTIONS = 12;
 
+/** Ends the turn, keeps its messages for `countersign retry`, and tells the thread. */
+export function setAsideTurn(
+  writes: Writes,
+  { key, place, anchor, carded }: Pick<Thread, "key" | "place" | "anchor" | "carded">,
+  lastError: string,
+): void {
+  const entry: Entry = { kind: "failure", cause: "fault" };
+  writes.changeThread(key, { failures: 0, dueAt: null, onShow: null, setAsideAt: NOW, lastError });
+  writes.write(sql`insert into transcript (thread_key, seq, entry)
+    select ${key}, coalesce(max(seq), ${anchor}) + 1, ${asJson(entry)} from transcript where thread_key = ${key}`);
+  setAsideUnread(writes, key);
+  send(writes, place, { kind: "notice", phrase: [FAILURE_NOTICES.fault + (carded ? CHECK_CARDS : "")] });
+}
+
 async function recordFailure(services: Services, lease: Lease, { thread }: Loaded, err: unknown): Promise<void> {
-  const { key } = thread;
   const failure = failureOf(err);
   const failures = thread.failures + (failure.kind === "rate_limited" ? 0 : 1);
-  const wait = failure.kind === "rate_limited" ? failure.waitMs : backoff(failures, SECOND, 30 * SECOND);
+  const wait = failure.kind === "rate_limited" ? failure.waitMs : waitAfter(failures);
   const hopeless = failures >= TRIES || failure.kind === "refused";
   services.log[hopeless ? "error" : "warn"](
     { err, failures },
     hopeless ? "a turn was set aside" : "a turn failed and will be tried again",
   );
   await commitAtOnce(services, [lease], (writes) => {
-    if (!hopeless) return writes.changeThread(key, { failures, dueAt: fromNow(wait) });
-    const entry: Entry = { kind: "failure", cause: "fault" };
-    writes.changeThread(key, {
-      failures: 0,
-      dueAt: null,
-      onShow: null,
-      setAsideAt: NOW,
-      lastError: storable(shorten(rootCause(err).message, 300)),
-    });
-    writes.write(sql`insert into transcript (thread_key, seq, entry)
-      select ${key}, coalesce(max(seq), ${thread.anchor}) + 1, ${asJson(entry)} from transcript where thread_key = ${key}`);
-    setAsideUnread(writes, key);
+    if (!hopeless) return writes.changeThread(thread.key, { failures, dueAt: fromNow(wait) });
     send(writes, thread.place, ...leftoversOf(thread));
-    send(writes, thread.place, {
-      kind: "notice",
-      phrase: [FAILURE_NOTICES.fault + (thread.carded ? CHECK_CARDS : "")],
-    });
+    setAsideTurn(writes, thread, causeOf(err));
   });
 }
 
 /** One turn: the one that was interrupted if there is one, and otherwise a new one. Gives false if work is left. */
-async function takeTurn(services: Services, lease: Lease, loaded: Loaded): Promise<boolean> {
+async function takeTurn(services: Services, lease: Lease, loaded: Loaded, interrupted: boolean): Promise<boolean> {
   const conversation = new Conversation(services, lease, loaded);
   const { live, platform, thread } = conversation;
   const wantsStop = (): Promise<boolean> => stopRequested(services, platform, thread.key);
@@ -67,8 +61,9 @@ async function takeTurn(services: Services, lease: Lease, loaded: Loaded): Promi
   const resuming = nextStep(conversation.recent).kind !== "rest" && !(await wantsStop());
   const background = backgroundIn(conversation.recent);
   if (background && !resuming) await services.model.cancel(background);
-  if (resuming) {
-    conversation.resumed = true;
+  if (resuming) conversation.resumed = true;
+  // A turn that this process had to leave, as when the database went away, has killed no worker.
+  if (resuming && !interrupted) {
     if (thread.failures >= RESUMPTIONS)
       throw new PlatformError("the turn was cut off again and again", { kind: "refused" });
     await conversation.checkpointAtOnce(({ changeThread }) =>
@@ -86,13 +81,13 @@ async function takeTurn(services: Services, lease: Lease, loaded: Loaded): Promi
 }
 
 /** Runs a turn unless another worker has the thread. A busy thread then queues again, behind everybody else. */
-export async function workOnThread(services: Services, key: string): Promise<void> {
+export async function workOnThread(services: Services, key: string, interrupted: boolean): Promise<void> {
   const job = { kind: "turn", id: key } as const;
   const held = await services.leases.attempt(leaseFor(job), async (lease) => {
     const loaded = await loadForTurn(services, key);
     if (!loaded) return true;
-    return takeTurn(services, lease, loaded).catch(async (error: unknown) => {
-      if (error instanceof LeaseLostError || isConnectionLost(error)) throw error;
+    return takeTurn(services, lease, loaded, interrupted).catch(async (error: unknown) => {
+      if (isInterruption(error)) throw error;
       await recordFailure(services, lease, loaded, error);
       return true;
     });

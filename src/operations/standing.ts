@@ -1,6 +1,7 @@
 // How the bot's work stands, from the database, and so the same in every process.
-import { sql } from "drizzle-orm";
+import { and, eq, sql } from "drizzle-orm";
 import { z } from "zod";
+import { approvals } from "../approvals/tables.js";
 import { type Db, only } from "../db/database.js";
 
 export const BOT_LANE = "bot";
@@ -10,7 +11,7 @@ const counts = z.record(z.string(), z.number());
 
 const standingSchema = z.object({
   backlog: z.object({ threads: waiting, posts: waiting, clicks: waiting }),
-  setAside: z.object({ threads: z.number(), posts: z.number() }),
+  setAside: z.object({ threads: z.number(), posts: z.number(), jobs: z.number() }),
   approvals: counts,
 });
 export type Standing = z.infer<typeof standingSchema>;
@@ -27,9 +28,27 @@ export async function readStanding(db: Db): Promise<Standing> {
       'clicks', ${queue("received_at", "clicks where due_at is not null")}),
     'setAside', json_build_object(
       'threads', (select count(*) from threads where set_aside_at is not null),
-      'posts', (select count(*) from outbox where set_aside_at is not null)),
+      'posts', (select count(*) from outbox where set_aside_at is not null),
+      'jobs', (select count(*) from job_failures where set_aside_at is not null)),
     'approvals', (select coalesce(json_object_agg(state, n), '{}') from (select state, count(*) as n from approvals group by state) as each))`;
   return standingSchema.parse(only(await db.select({ standing }).from(sql`(select) as one`)).standing);
+}
+
+export interface Unknown {
+  id: string;
+  title: string;
+  thread: string;
+  check: string | null;
+}
+
+/** It parses no plan, because a damaged approval is just when `status` is needed. */
+export function listUnknown(db: Db): Promise<Unknown[]> {
+  const title = sql<string>`coalesce(${approvals.plan} ->> 'title', ${approvals.tool})`;
+  return db
+    .select({ id: approvals.id, title, thread: approvals.threadKey, check: approvals.result })
+    .from(approvals)
+    .where(and(eq(approvals.lane, BOT_LANE), eq(approvals.state, "unknown")))
+    .orderBy(approvals.serial);
 }
 
 const spread = z.object({ median: z.number().nullable(), p95: z.number().nullable() });

@@ -8,7 +8,7 @@ import { storable } from "../lib/text.js";
 import { backoff, DAY, MINUTE, SECOND } from "../lib/time.js";
 import { commit, commitAtOnce } from "../queue/commit.js";
 import { leaseFor } from "../queue/job.js";
-import { type Lease, LeaseLostError } from "../queue/leases.js";
+import type { Lease } from "../queue/leases.js";
 import type { Services } from "../services.js";
 import { apologise } from "./apologise.js";
 import { claimHead, finishLine, type Row, removeRow } from "./rows.js";
@@ -79,7 +79,8 @@ async function deliverRow(services: Services, lease: Lease, row: Row): Promise<b
     await withIds("approvalId" in parcel ? { approval: parcel.approvalId } : {}, () => transmit(attempt, parcel));
     return true;
   } catch (error) {
-    if (error instanceof LeaseLostError) throw error;
+    // Only the platform's failures are worth a day of trying. The queue deals with our own.
+    if (!(error instanceof PlatformError)) throw error;
     await recordFailure(services, lease, row, contents, error);
     return false;
   }

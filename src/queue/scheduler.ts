@@ -3,7 +3,7 @@ import { createPostgresBackend, type PgPool, Queue, Worker } from "bullmq";
 import { Redis } from "ioredis";
 import type { Logger } from "../lib/log.js";
 import { MINUTE, SECOND, withTimeout } from "../lib/time.js";
-import { type Job, leaseFor, QUEUES, type QueueName, queueFor } from "./job.js";
+import { type Job, type JobKind, leaseFor, QUEUES, type QueueName } from "./job.js";
 import { LEASE_TIME } from "./leases.js";
 
 export interface Scheduler {
@@ -23,6 +23,7 @@ export interface Scheduler {
 interface Options {
   lane: string;
   log: Logger;
+  kinds: readonly JobKind[];
   backend: { redisUrl: string } | { pool: PgPool };
 }
 
@@ -82,7 +83,7 @@ function onPostgres(connection: PgPool): Backend {
   };
 }
 
-export function createScheduler({ lane, log, backend: where }: Options): Scheduler {
+export function createScheduler({ lane, log, kinds, backend: where }: Options): Scheduler {
   let quietUntil = 0;
   function report(err: unknown): void {
     if (Date.now() < quietUntil) return;
@@ -94,6 +95,8 @@ export function createScheduler({ lane, log, backend: where }: Options): Schedul
   const queues = { turns: backend.queue(`${lane}-turns`), decisions: backend.queue(`${lane}-decisions`) };
   for (const name of QUEUES) queues[name].on("error", report);
   const workers: Consumer[] = [];
+  const queueFor = (job: Job): QueueName =>
+    kinds.some(({ name, slots }) => name === job.kind && slots === "turns") ? "turns" : "decisions";
 
   return {
     add(job) {

@@ -1,66 +1,48 @@
-import { and, eq, gt, isNull, lte, notExists, type SQL, sql } from "drizzle-orm";
-import { unionAll } from "drizzle-orm/pg-core";
-import { approvals, clicks } from "../approvals/tables.js";
-import { threads } from "../chat/tables.js";
-import { commands } from "../commands/tables.js";
-import { type Db, only } from "../db/database.js";
-import { outbox } from "../outbox/tables.js";
-import type { Job } from "./job.js";
-import { leases } from "./tables.js";
+import { inArray, type SQL, sql } from "drizzle-orm";
+import { z } from "zod";
+import { type Db, only, rowsOf } from "../db/database.js";
+import { type Job, type JobKind, leaseFor } from "./job.js";
+import { jobFailures } from "./tables.js";
 
 const MOST_AT_ONCE = 500;
 
-/** The oldest work that is due and that no live worker has in hand. */
-export async function dueJobs(db: Db, lane: string): Promise<Job[]> {
-  const now = sql`now()`;
-  const kind = (name: Job["kind"]): SQL.Aliased<Job["kind"]> => sql<Job["kind"]>`${name}::text`.as("kind");
-  const heads = db
-    .selectDistinctOn([outbox.line], { line: outbox.line, dueAt: outbox.dueAt })
-    .from(outbox)
-    .where(and(eq(outbox.lane, lane), isNull(outbox.setAsideAt)))
-    .orderBy(outbox.line, outbox.id)
-    .as("heads");
-  const due = unionAll(
-    db
-      .select({ kind: kind("turn"), id: sql<string>`${threads.key}`.as("id"), at: sql`${threads.dueAt}`.as("at") })
-      .from(threads)
-      .where(and(eq(threads.lane, lane), lte(threads.dueAt, now))),
-    db
-      .select({ kind: kind("approval"), id: approvals.id, at: approvals.dueAt })
-      .from(approvals)
-      .where(and(eq(approvals.lane, lane), lte(approvals.dueAt, now))),
-    db
-      .select({ kind: kind("command"), id: commands.id, at: commands.dueAt })
-      .from(commands)
-      .where(and(eq(commands.lane, lane), lte(commands.dueAt, now))),
-    db
-      .select({ kind: kind("approval"), id: clicks.approvalId, at: clicks.dueAt })
-      .from(clicks)
-      .where(and(eq(clicks.lane, lane), lte(clicks.dueAt, now))),
-    db
-      .select({ kind: kind("delivery"), id: heads.line, at: heads.dueAt })
-      .from(heads)
-      .where(lte(heads.dueAt, now)),
-  ).as("due");
-  const holder = db
-    .select({ name: leases.name })
-    .from(leases)
-    .where(and(eq(leases.name, sql`${due.kind} || ':' || ${due.id}`), gt(leases.expiresAt, now)));
-  return db
-    .select({ kind: due.kind, id: due.id })
-    .from(due)
-    .where(notExists(holder))
-    .orderBy(sql`${due.at}`)
-    .limit(MOST_AT_ONCE);
+/** A job that a timer starts has no rows of its own, so its failure is what brings it back. */
+function waitingIn(lane: string, kinds: readonly JobKind[]): SQL {
+  const each = kinds.map(({ name, waiting }) => {
+    const rows =
+      waiting?.(lane) ?? sql`select id, failed_at as at from job_failures where kind = ${name} and lane = ${lane}`;
+    return sql`select ${name}::text as kind, id, at from (${rows}) as work`;
+  });
+  return sql`(${sql.join(each, sql` union all `)})`;
 }
 
-/** Whether anything in the lane is under way or waiting to be tried again. A card that waits for a person is neither. */
-export async function hasUnfinishedWork(db: Db, lane: string): Promise<boolean> {
-  const any = sql<boolean>`
-    exists (select from ${threads} where lane = ${lane} and due_at is not null)
-    or exists (select from ${commands} where lane = ${lane} and due_at is not null)
-    or exists (select from ${clicks} where lane = ${lane} and due_at is not null)
-    or exists (select from ${approvals} where lane = ${lane} and due_at is not null and (state <> 'pending' or due_at <= now()))
-    or exists (select from ${outbox} where lane = ${lane} and set_aside_at is null)`;
+/** Whatever has come due since it last failed, such as a new click, gives a job that was set aside another try. */
+const SET_ASIDE = sql`failed.set_aside_at is not null and work.at <= failed.failed_at`;
+const BACKING_OFF = sql`failed.set_aside_at is null and failed.due_at > now()`;
+const NAME = sql`work.kind || ':' || work.id`;
+
+const foundSchema = z.object({ kind: z.string(), id: z.string(), mended: z.boolean() });
+
+/** The oldest work that is due and that no live worker has in hand. It also forgets the failures of work that is done. */
+export async function dueJobs(db: Db, lane: string, kinds: readonly JobKind[]): Promise<Job[]> {
+  const finding = sql`
+    with due as (select * from ${waitingIn(lane, kinds)} as work where at <= now())
+    (select kind, id, false as mended from due as work
+      where not exists (select from leases where name = ${NAME} and expires_at > now())
+        and not exists (select from job_failures as failed where name = ${NAME} and (${SET_ASIDE} or ${BACKING_OFF}))
+      order by at limit ${sql.raw(String(MOST_AT_ONCE))})
+    union all
+    select kind, id, true from job_failures where lane = ${lane} and name not in (select ${NAME} from due as work)`;
+  const found = await rowsOf(db, finding, foundSchema);
+  const mended = found.filter((row) => row.mended).slice(0, MOST_AT_ONCE);
+  if (mended.length > 0) await db.delete(jobFailures).where(inArray(jobFailures.name, mended.map(leaseFor)));
+  return found.filter((row) => !row.mended).map(({ kind, id }) => ({ kind, id }));
+}
+
+/** Whether anything that a person asked for in the lane is under way or waiting to be tried again. */
+export async function anyWorkIn(db: Db, lane: string, kinds: readonly JobKind[]): Promise<boolean> {
+  const asked = kinds.filter(({ waiting }) => waiting);
+  const any = sql<boolean>`exists (select from ${waitingIn(lane, asked)} as work
+    where not exists (select from job_failures as failed where name = ${NAME} and ${SET_ASIDE}))`;
   return only(await db.select({ any }).from(sql`(select) as one`)).any;
 }

@@ -1,0 +1,22 @@
+import { eq, sql } from "drizzle-orm";
+import { threads } from "../chat/tables.js";
+import type { JobKind } from "../queue/job.js";
+import { setAsideTurn, workOnThread } from "./work.js";
+
+export const turnJob: JobKind = {
+  name: "turn",
+  slots: "turns",
+  waiting: (lane) => sql`select key as id, due_at as at from threads where lane = ${lane} and due_at is not null`,
+  run: workOnThread,
+  ids: (thread) => ({ thread }),
+  threadOf: async (_db, key) => key,
+  async giveUp(step, { id: key, cause }) {
+    const { platform, channel, thread, anchor, carded } = threads;
+    const [found] = await step.tx
+      .select({ place: { platform, channel, thread }, anchor, carded })
+      .from(threads)
+      .where(eq(threads.key, key));
+    if (found) setAsideTurn(step, { key, ...found }, cause);
+  },
+  setsItselfAside: true,
+};
