@@ -5,17 +5,18 @@ import { z } from "zod";
 import { addDenyReason } from "../approvals/deny-reason.js";
 import { isNamedChannel, objectionTo } from "../chat/access.js";
 import { type Command, placeSchema, requestSchema, threadKey } from "../chat/events.js";
-import { PlatformError, platformOf } from "../chat/platform.js";
+import { failureOf, PlatformError, platformOf } from "../chat/platform.js";
 import { type Db, fromNow, NOW } from "../db/database.js";
 import { withIds } from "../lib/log.js";
 import { parseJson } from "../lib/text.js";
-import { backoff, DAY, SECOND } from "../lib/time.js";
+import { backoff, DAY, SECOND, TimeoutError } from "../lib/time.js";
 import { send } from "../outbox/send.js";
 import { maskedJson } from "../privacy/card-numbers.js";
 import { commit } from "../queue/commit.js";
 import { leaseFor } from "../queue/job.js";
 import type { Lease } from "../queue/leases.js";
 import type { Core, Services } from "../services.js";
+import { BackendError } from "../toolkit/tool.js";
 import { recordFeedback } from "./feedback.js";
 import type { Response } from "./request.js";
 import { ask, runSlash } from "./slash.js";
@@ -100,9 +101,10 @@ export async function runCommand(services: Services, id: string): Promise<void> 
         await finish(services, lease, id, command, await respond(services, command));
         log.info({ person: command.person, request: command.request.kind }, "command");
       } catch (err) {
-        if (!(err instanceof PlatformError)) throw err;
+        // Only a fault on our side is kept for an administrator. When another service is down, the sender asks again.
+        if (![PlatformError, BackendError, TimeoutError].some((outside) => err instanceof outside)) throw err;
         log.warn({ err, request: command.request.kind }, "a command failed");
-        const [attempts, failure] = [row.attempts + 1, err.failure];
+        const [attempts, failure] = [row.attempts + 1, failureOf(err)];
         if (attempts >= COMMAND_TRIES || failure.kind === "refused") {
           return finish(services, lease, id, command, {
             reply: ["That did not work. Please try again, and tell an administrator if it keeps happening."],

@@ -4,12 +4,16 @@ import { afterEach, expect, test } from "vitest";
 import { operator } from "../../src/audit/operator.js";
 import { verifyAudit } from "../../src/audit/verify.js";
 import { jobFailures } from "../../src/queue/tables.js";
+import { BackendError } from "../../src/toolkit/tool.js";
 import { say } from "../fakes/openai.js";
 import { countersign } from "../support/binary.js";
 import { until } from "../support/wait.js";
 import { ownWorld, sharedWorld } from "../support/world.js";
 
-const w = sharedWorld();
+const down = () => Promise.reject(new BackendError("The shop is down."));
+const w = sharedWorld({
+  tools: (all) => all.map((tool) => (tool.name === "get_order" ? { ...tool, run: down } : tool)),
+});
 afterEach(() => until("mended failures to be forgotten", async () => (await w.db.$count(jobFailures)) === 0));
 
 const failureOf = async (world, kind) =>
@@ -138,6 +142,15 @@ test("a command is set aside, its sender is told, and retry runs it", async () =
   await run("retry");
   await w.idle();
   expect(w.chat.privateNotes(w.agent).at(-1)).toContain("Show what I can do");
+});
+
+test("a look-up whose back end is down is answered, and leaves nothing for an administrator", async () => {
+  await w.chat.command(w.agent, "order W1");
+  await w.idle();
+  expect([w.chat.privateNotes(w.agent).at(-1), await w.db.$count(jobFailures)]).toEqual([
+    expect.stringContaining("Please try again"),
+    0,
+  ]);
 });
 
 test("the digest and retention are tried again without their timers, set aside, and put back", async () => {
