@@ -1,5 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { withoutRule } from "./test/approvals/model/mutants.js";
 
 /** What waits on time-outs or starts many processes takes minutes, so it has commands of its own. */
 const SUITES = {
@@ -10,6 +11,7 @@ const SUITES = {
 };
 
 export default defineConfig({
+  plugins: process.env.WITHOUT_RULE ? [withoutRule(process.env.WITHOUT_RULE)] : [],
   // The examples import the package by its name.
   resolve: { alias: { "countersign-bot": fileURLToPath(new URL("src/index.ts", import.meta.url)) } },
   test: {

@@ -12,6 +12,7 @@ export {
   defineTool,
   type Execution,
   type Grammar,
+  type Inquiry,
   Refusal,
   refuse,
   type Tool,

@@ -30,4 +30,6 @@ export interface Services extends Core {
   model: Model;
   tools: ReadonlyMap<string, Tool>;
   platforms: ReadonlyMap<string, ChatPlatform>;
+  /** Puts every open card in doubt if the database has gone back in time since it was last looked at. */
+  noticeRewind(): Promise<void>;
 }

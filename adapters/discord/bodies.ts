@@ -18,7 +18,7 @@ import {
   type Phrase,
   piecesOf,
 } from "../../src/chat/outgoing.js";
-import { STOP, thumbsFor } from "../../src/chat/pressed.js";
+import { buttonValue, STOP, thumbsFor } from "../../src/chat/pressed.js";
 import { describeTask, ICONS } from "../../src/chat/symbols.js";
 import { shorten } from "../../src/lib/text.js";
 import { codeBlock, drawPart, literal } from "./markdown.js";
@@ -70,7 +70,8 @@ function descriptionsOf(facts: Card["facts"]): string[] {
 }
 
 /** Its people stand in the content, because a mention in an embed notifies nobody. */
-export function cardBody({ approvalId, title, tone, facts, status, buttons, footer }: Card): MessageBody {
+export function cardBody(card: Card): MessageBody {
+  const { title, tone, facts, status, buttons, footer } = card;
   const color = COLOURS[tone];
   const embeds: APIEmbed[] = descriptionsOf(facts).map((description, i) => ({
     color,
@@ -85,7 +86,7 @@ export function cardBody({ approvalId, title, tone, facts, status, buttons, foot
     embeds,
     components: row(
       ...buttons.map(({ choice, label }) => ({
-        custom_id: customId(choice, approvalId),
+        custom_id: customId(choice, buttonValue(card, choice)),
         label,
         style: choice === "approve" || choice === "deny" ? styles[choice] : undefined,
       })),

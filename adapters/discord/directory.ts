@@ -18,8 +18,8 @@ function cached<T extends object>(ttl: number, load: (id: string) => Promise<T>)
 
 export class Directory {
   readonly #rest: REST;
-  /** The roles that `access` names, such as `discord-role:123`. */
-  readonly #named: readonly string[];
+  /** The roles that `access` names, such as `discord-role:123`. They can change while the bot runs. */
+  readonly #named: () => readonly string[];
   readonly #channels = cached(MINUTE, async (id) =>
     channelSchema.parse(await call(this.#rest.get(Routes.channel(id)))),
   );
@@ -29,12 +29,12 @@ export class Directory {
   readonly #guilds = cached(MINUTE, async () =>
     createdSchema.array().parse(await call(this.#rest.get(Routes.userGuilds()))),
   );
-  readonly #members = cached(MINUTE, (person) => this.#lookUp(person));
+  readonly #members = cached(MINUTE, (key) => this.#lookUp(key.split(" ")[0] ?? key));
   readonly #directChannels = cached(60 * MINUTE, async (person) =>
     createdSchema.parse(await call(this.#rest.post(Routes.userChannels(), { body: { recipient_id: idIn(person) } }))),
   );
 
-  constructor(rest: REST, named: readonly string[]) {
+  constructor(rest: REST, named: () => readonly string[]) {
     this.#rest = rest;
     this.#named = named;
   }
@@ -52,7 +52,7 @@ export class Directory {
   }
 
   identify(person: string, options?: { fresh: boolean }): Promise<Member> {
-    return options?.fresh ? this.#lookUp(person) : this.#members.forceFetch(person);
+    return options?.fresh ? this.#lookUp(person) : this.#members.forceFetch(`${person} ${this.#named()}`);
   }
 
   /** Of these roles, those whose mention notifies nobody. The bot does not ask for the permission to mention any role at all. */
@@ -80,9 +80,10 @@ export class Directory {
   async #lookUp(person: string): Promise<Member> {
     // Servers are often public, so being in one makes nobody staff.
     const found: Member = { id: person, name: idIn(person), standing: "outsider", groups: [] };
-    for (const { id: guild } of this.#named.length > 0 ? await this.#guilds.forceFetch("all") : []) {
+    const named = this.#named();
+    for (const { id: guild } of named.length > 0 ? await this.#guilds.forceFetch("all") : []) {
       const roles = await this.roles(guild).catch(unlessRefused());
-      const here = this.#named.filter((entry) => roles?.some(({ id }) => id === idIn(entry)));
+      const here = named.filter((entry) => roles?.some(({ id }) => id === idIn(entry)));
       const reply =
         here.length > 0
           ? await call(this.#rest.get(Routes.guildMember(guild, idIn(person)))).catch(unlessRefused())

@@ -1,4 +1,4 @@
-import { entriesOn, isGroup } from "../../src/chat/access.js";
+import { entriesOn, groupsOn, isGroup } from "../../src/chat/access.js";
 import type { Pauses } from "../../src/chat/pauses.js";
 import type { Adapter } from "../../src/chat/platform.js";
 import type { Env } from "../../src/config/env.js";
@@ -13,16 +13,17 @@ import { createRest, DISCORD } from "./rest.js";
 export async function connectDiscord(
   token: string,
   { DISCORD_API_URL: apiUrl }: Env,
-  { access, commands, hand_off }: Config,
+  config: Config,
   log: Logger,
   pauses: Pauses,
 ): Promise<Adapter> {
+  const { access, commands, hand_off } = config;
   const rest = createRest(token, apiUrl, pauses);
   const self = await whoAmI(rest);
   const named = entriesOn(DISCORD, [...access.staff, ...access.approvers]);
   if (named.length === 0)
     log.warn("nobody on Discord can use the bot until access.staff or access.approvers names them");
-  const directory = new Directory(rest, named.filter(isGroup));
+  const directory = new Directory(rest, () => groupsOn(DISCORD, config.access));
   const roles = await directory
     .unmentionable(entriesOn(DISCORD, [...access.approvers, ...hand_off.to]).filter(isGroup))
     .catch(() => []);

@@ -16,7 +16,7 @@ import { takePress } from "../../src/chat/pressed.js";
 import type { Logger } from "../../src/lib/log.js";
 import { SECOND, withTimeout } from "../../src/lib/time.js";
 import { customId } from "./bodies.js";
-import { placeOf, quoteOf } from "./messages.js";
+import { nameOf, placeOf, quoteOf } from "./messages.js";
 import { channelSchema, isDirect, messageSchema, userSchema } from "./payloads.js";
 import { replacingPlaceholder } from "./replies.js";
 import { call, DISCORD } from "./rest.js";
@@ -31,7 +31,7 @@ const interactionSchema = z.object({
   type: z.enum(InteractionType),
   channel: channelSchema,
   user: userSchema.optional(),
-  member: z.object({ user: userSchema }).optional(),
+  member: z.object({ user: userSchema, nick: z.string().nullish() }).optional(),
   data: z.object({
     custom_id: z.string().default(""),
     options: z.array(z.object({ name: z.string(), options: z.array(input).default([]) })).default([]),
@@ -72,7 +72,8 @@ function reasonForm(approvalId: string): object {
 
 /** Stores the interaction, and gives Discord's first response to it. */
 async function take({ id, token, type, channel, user, member, data }: Interaction, intake: Intake): Promise<object> {
-  const person = personOn(DISCORD, (member?.user ?? user)?.id ?? "");
+  const who = member?.user ?? user;
+  const person = personOn(DISCORD, who?.id ?? "");
   const from = {
     id,
     place: placeOf(channel),
@@ -89,7 +90,7 @@ async function take({ id, token, type, channel, user, member, data }: Interactio
 
   if (type === InteractionType.MessageComponent) {
     if (button === "add_reason") return reasonForm(value);
-    await takePress(intake, { ...from, button, value });
+    await takePress(intake, { ...from, button, value, name: member?.nick ?? (who && nameOf(who)) });
     return SILENTLY;
   }
   if (type === InteractionType.ModalSubmit) {

@@ -20,7 +20,7 @@ export function placeOf(channel: Channel): Place {
   return { platform: DISCORD, channel: channel.id, thread: isDirect(channel) ? channel.id : "" };
 }
 
-const nameOf = ({ global_name, username }: Message["author"]): string => global_name ?? username;
+export const nameOf = ({ global_name, username }: Message["author"]): string => global_name ?? username;
 
 function textOf({ content, mentions }: Body): string {
   const named = content.replace(/<@!?(\d+)>/g, (_, id: string) => {

@@ -11,7 +11,7 @@ import {
   type Phrase,
   piecesOf,
 } from "../../src/chat/outgoing.js";
-import { STOP, thumbsFor } from "../../src/chat/pressed.js";
+import { buttonValue, STOP, thumbsFor } from "../../src/chat/pressed.js";
 import { describeTask, ICONS } from "../../src/chat/symbols.js";
 import { inBatches } from "../../src/lib/lists.js";
 import { oneLine, shorten } from "../../src/lib/text.js";
@@ -58,11 +58,12 @@ function factBlocks(facts: Card["facts"]): KnownBlock[] {
   ];
 }
 
-export function cardContent({ approvalId, title, tone, facts, status, buttons, footer }: Card): Content {
+export function cardContent(card: Card): Content {
+  const { title, tone, facts, status, buttons, footer } = card;
   const elements = buttons.map(({ choice, label }) => ({
     type: "button" as const,
     action_id: choice,
-    value: approvalId,
+    value: buttonValue(card, choice),
     text: plain(label),
     style: choice === "approve" ? ("primary" as const) : choice === "deny" ? ("danger" as const) : undefined,
   }));

@@ -1,6 +1,6 @@
 import type { UsersInfoResponse, WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
-import { type Access, entriesOn, idIn, isApprover, isGroup, isStaff } from "../../src/chat/access.js";
+import { type Access, groupsOn, idIn, isApprover, isStaff } from "../../src/chat/access.js";
 import { type ChatPlatform, failureOf, type Member } from "../../src/chat/platform.js";
 import type { Logger } from "../../src/lib/log.js";
 import { storable } from "../../src/lib/text.js";
@@ -18,8 +18,13 @@ export function standingOf(user: User, self: Identity): Member["standing"] {
   return user.is_restricted || user.is_ultra_restricted ? "guest" : "member";
 }
 
-export function createDirectory(web: WebClient, self: Identity, access: Access, log: Logger): ChatPlatform["identify"] {
-  const groups = entriesOn(SLACK, [...access.staff, ...access.approvers]).filter(isGroup);
+/** `config.access` can change while the bot runs. */
+export function createDirectory(
+  web: WebClient,
+  self: Identity,
+  config: { access: Access },
+  log: Logger,
+): ChatPlatform["identify"] {
   // Membership is cached even for a click: Slack allows only about 20 of these calls a minute.
   const rosters = new LRUCache<string, string[]>({
     max: 1000,
@@ -39,6 +44,8 @@ export function createDirectory(web: WebClient, self: Identity, access: Access, 
   });
 
   async function lookUp(person: string, enough: typeof isStaff): Promise<Member> {
+    const { access } = config;
+    const groups = groupsOn(SLACK, access);
     const userId = idIn(person);
     const user = await call(web.users.info({ user: userId })).then(
       (reply) => reply.user,
@@ -57,10 +64,13 @@ export function createDirectory(web: WebClient, self: Identity, access: Access, 
     return member;
   }
 
-  const members = new LRUCache<string, Member>({
+  const members = new LRUCache<string, Member, string>({
     max: 10_000,
     ttl: MINUTE,
-    fetchMethod: (person) => lookUp(person, isStaff),
+    fetchMethod: (_key, _stale, { context: person }) => lookUp(person, isStaff),
   });
-  return (person, options) => (options?.fresh ? lookUp(person, isApprover) : members.forceFetch(person));
+  return (person, options) =>
+    options?.fresh
+      ? lookUp(person, isApprover)
+      : members.forceFetch(`${person} ${groupsOn(SLACK, config.access)}`, { context: person });
 }

@@ -11,7 +11,7 @@ import { apiUrlIn, createWebClient } from "./web.js";
 export async function connectSlack(
   botToken: string,
   env: Env,
-  { access }: Config,
+  config: Config,
   log: Logger,
   pauses: Pauses,
 ): Promise<Adapter> {
@@ -19,7 +19,7 @@ export async function connectSlack(
   const web = createWebClient(connection);
   const self = await whoAmI(web);
   return {
-    platform: createPlatform(web, self, createDirectory(web, self, access, log)),
+    platform: createPlatform(web, self, createDirectory(web, self, config, log)),
     async listener() {
       const { SLACK_APP_TOKEN: appToken, SLACK_SIGNING_SECRET: signingSecret = "" } = env;
       const { createListener } = await import("./listener.js");

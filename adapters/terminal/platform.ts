@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { idIn } from "../../src/chat/access.js";
 import { type Drafts, newDraft, type View } from "../../src/chat/drafts.js";
-import type { Outgoing } from "../../src/chat/outgoing.js";
+import type { Card, Outgoing } from "../../src/chat/outgoing.js";
 import type { ChatPlatform } from "../../src/chat/platform.js";
 import { oneLine } from "../../src/lib/text.js";
 import { drawCard, drawPhrase } from "./draw-card.js";
@@ -51,12 +51,20 @@ function draftsOn(screen: Screen): Drafts {
 
 /** Files that the model makes are saved under `folder`. */
 export function createPlatform(screen: Screen, folder: string): ChatPlatform {
+  // A card cannot be edited here, only printed again, which is not worth it for a change in its history alone.
+  const printed = new Map<string, string>();
+  function showCard(card: Card): void {
+    const gist = JSON.stringify([card.revision, card.status, card.buttons]);
+    if (printed.get(card.approvalId) !== gist) show(screen, { kind: "card", card });
+    printed.set(card.approvalId, gist);
+  }
   return {
     name: TERMINAL,
     drafts: draftsOn(screen),
     split: (markdown) => (markdown.trim() ? [markdown] : []),
     async post(_place, message, key) {
-      show(screen, message);
+      if (message.kind === "card") showCard(message.card);
+      else show(screen, message);
       return key;
     },
     // What an earlier process printed is not on this screen, so it is printed again.
@@ -64,7 +72,7 @@ export function createPlatform(screen: Screen, folder: string): ChatPlatform {
     upload: async (_place, file, key) =>
       show(screen, { kind: "notice", phrase: [`Saved ${await saveFile(folder, file, key)}`] }),
     download: readAttachment,
-    editCard: async (_place, _messageId, card) => show(screen, { kind: "card", card }),
+    editCard: async (_place, _messageId, card) => showCard(card),
     whisper: async (_place, { phrase }) => show(screen, { kind: "notice", phrase }),
     identify: async (person) => ({ id: person, name: idIn(person), standing: "member", groups: [] }),
     readThread: async () => [],

@@ -36,6 +36,7 @@ const CHOICE_OF = new Map<string, Choice>([
   ["/deny", "deny"],
   ["/happened", "happened"],
   ["/didnt", "did_not_happen"],
+  ["/mine", "claim"],
 ]);
 
 export class Session {
@@ -142,6 +143,7 @@ export class Session {
       id: randomUUID(),
       place: found.place,
       approvalId: found.card.approvalId,
+      revision: found.card.revision,
       person: this.#person,
       choice,
     };

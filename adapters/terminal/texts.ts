@@ -53,6 +53,9 @@ export function help({ rolePlay }: Setting, { colours }: Style): string[] {
     ["/deny [ID]", "Press Deny. On your own request, this withdraws it"],
     ["/happened, /didnt", "Answer a card whose result is unknown"],
     ...(rolePlay ? [["/as you|lead|manager", "Play the requester, or one of two approvers"]] : []),
+    ...(rolePlay
+      ? [["/mine [ID]", "Make a request yours alone, so that an approver who only spoke can decide it"]]
+      : []),
     ["/attach PATH", "Send a picture, PDF, text, spreadsheet or recording with your next message"],
     ["/research QUESTION", "Ask the strong model, which may take minutes"],
     ["/new", "Start a new thread"],

@@ -121,7 +121,15 @@ async function start(
   probe = probeOf(db, log);
   if (!database.exclusive) cleanup.add(briefly(await pauses.shareThrough(db, log)));
   const work = role === "ingress" ? undefined : { platforms: adapters.map(({ platform }) => platform), ...extras };
-  const pipeline = await startPipeline({ settings, log, database, lane: BOT_LANE, work, metrics });
+  const pipeline = await startPipeline({
+    settings,
+    log,
+    database,
+    lane: BOT_LANE,
+    work,
+    metrics,
+    rulesIn: (all) => all,
+  });
   cleanup.add(pipeline.stop);
   const leases = new Leases(database.db, log);
   cleanup.add(briefly(() => leases.close()));

@@ -10,9 +10,11 @@ import { type Output, Screen } from "../../adapters/terminal/screen.js";
 import { type Desk, type Input, type OpenCard, Session } from "../../adapters/terminal/session.js";
 import { exampleOrder } from "../../tools/backends/store/example.js";
 import { eligibleApprovers } from "../approvals/authority.js";
-import { drawCard } from "../approvals/card.js";
+import { currentCard } from "../approvals/history.js";
 import { awaitingDecision } from "../approvals/records.js";
+import type { Rulebook } from "../approvals/rules-in-force.js";
 import type { Access } from "../chat/access.js";
+import type { Config } from "../config/schema.js";
 import { hasModel, type Settings } from "../config/settings.js";
 import { hasMoved } from "../db/data-directory.js";
 import type { Database, Db } from "../db/database.js";
@@ -42,14 +44,15 @@ function forTerminal({ config, ...rest }: Settings): Settings {
 }
 
 async function openCards(db: Db, lane: string, access: Access): Promise<OpenCard[]> {
-  return (await awaitingDecision(db, lane)).map((approval) => ({
+  const open = (await awaitingDecision(db, lane)).map(async (approval) => ({
     place: approval.place,
-    card: drawCard(approval, access),
+    card: await currentCard(db, approval, access),
     deciders:
       approval.state === "unknown"
         ? access.approvers
         : [...(approval.tier === "requester" ? approval.requesters : []), ...eligibleApprovers(approval, access)],
   }));
+  return Promise.all(open);
 }
 
 /** A chat comes back to the same lane, and so to its open cards. A second one at the same time gets a lane of its own. */
@@ -86,7 +89,8 @@ export async function runChat(given: Settings, log: Logger, { input, output, int
       platforms: [createPlatform(screen, join(settings.env.COUNTERSIGN_DATA_DIR, "files"))],
       modelFetch: offline ? standInFetch : undefined,
     };
-    const pipeline = await startPipeline({ settings, log, database, lane, work });
+    const rulesIn = ({ approvals }: Config): Rulebook => ({ access: settings.config.access, approvals });
+    const pipeline = await startPipeline({ settings, log, database, lane, work, rulesIn });
     cleanup.add(pipeline.stop);
     const { commerce } = settings.config.backends;
     const example = commerce === "store" ? await exampleOrder(db) : undefined;

@@ -1,6 +1,7 @@
 // The composition root's core: everything between an adapter's intake and its platform.
 
 import { receiveClick } from "../approvals/clicks.js";
+import { watchForRewind } from "../approvals/rewind.js";
 import { type Intake, threadKey } from "../chat/events.js";
 import { createGate } from "../chat/gate.js";
 import type { ChatPlatform } from "../chat/platform.js";
@@ -14,6 +15,7 @@ import { isConnectionLost } from "../db/connection-lost.js";
 import type { Database } from "../db/database.js";
 import { openDatabase } from "../db/open.js";
 import { type Logger, withIds } from "../lib/log.js";
+import { repeat, SECOND } from "../lib/time.js";
 import { createOpenAiModel } from "../model/openai.js";
 import { Metrics } from "../operations/metrics.js";
 import { clearLeases, Leases } from "../queue/leases.js";
@@ -21,6 +23,7 @@ import { createScheduler } from "../queue/scheduler.js";
 import type { Core } from "../services.js";
 import { warnOfUnpriced } from "../usage/budgets.js";
 import { JOB_KINDS } from "./jobs.js";
+import { type Following, followRules } from "./live-rules.js";
 import { openToolset, type ToolOptions } from "./toolset.js";
 import { startWorker, type Worker } from "./worker.js";
 
@@ -30,6 +33,8 @@ export interface PipelineOptions {
   database: Database;
   lane: string;
   metrics?: Metrics;
+  /** Makes edits to the settings' file count while the process runs. */
+  rulesIn?: Following["rulesIn"];
   /** Without this, the process only takes events in. */
   work?: {
     platforms: readonly ChatPlatform[];
@@ -64,6 +69,7 @@ export async function startPipeline({
   database,
   lane,
   work,
+  rulesIn,
   metrics = new Metrics(),
 }: PipelineOptions): Promise<Pipeline> {
   const { env, config } = settings;
@@ -74,9 +80,17 @@ export async function startPipeline({
   if (database.exclusive) await scheduler.clear();
   let worker: Worker | undefined;
   const core: Core = { db, config, log, lane, wake: (job) => (worker ? worker.wake(job) : scheduler.add(job)) };
+  // No other copy can take the place of a database that this process has to itself.
+  const noticeRewind = database.exclusive ? async () => {} : await watchForRewind(db, log);
+  const lookForRewind = (): Promise<void> =>
+    noticeRewind().catch((err) => log.debug({ err }, "could not look at the timeline"));
+  await lookForRewind();
+  const timers: (() => Promise<void>)[] = [];
 
   if (work && toolset) {
     const { tools } = toolset;
+    if (rulesIn) timers.push(await followRules(core, { file: settings.file, rulesIn }, tools.values()));
+    timers.push(repeat(SECOND, lookForRewind));
     const instructions = loadInstructions(config.instructions);
     const model = createOpenAiModel(settings, log, { instructions, tools, fetch: work.modelFetch });
     warnOfUnpriced(config, model, log);
@@ -89,6 +103,7 @@ export async function startPipeline({
         stops: new StopWatch(db, log),
         breakers: new Breakers(log),
         metrics,
+        noticeRewind,
         tools,
         platforms: new Map(work.platforms.map((platform) => [platform.name, platform])),
       },
@@ -102,12 +117,13 @@ export async function startPipeline({
       message: (message) => withIds({ thread: threadKey(message.place) }, () => insisting(() => gate(message))),
       click: (click) =>
         withIds({ thread: threadKey(click.place), approval: click.approvalId }, () =>
-          insisting(() => receiveClick(core, click)),
+          // A click that comes after a failover must not be taken for one that the lost database may have acted on.
+          insisting(() => noticeRewind().then(() => receiveClick(core, click))),
         ),
       command: (command) => insisting(() => receiveCommand(core, command)),
     },
     async stop() {
-      await worker?.stop();
+      await Promise.all([worker?.stop(), ...timers.map((stop) => stop())]);
       await Promise.all([scheduler.close(), toolset?.close()]);
     },
   };

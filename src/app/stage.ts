@@ -123,19 +123,20 @@ export async function onStage<T>(
       await pipeline.intake.message({ ...message, author, text, quotes, to: "bot", sentAt: new Date() });
       await settle();
     },
-    async click(person, choice, { id: approvalId, action }) {
+    async click(person, choice, { id: approvalId, action, revision }) {
       mayGoOn();
       lines.push({ from: person, text: `[presses ${choice} on ${action}]` });
-      await pipeline.intake.click({ ...from(person), approvalId, choice });
+      await pipeline.intake.click({ ...from(person), approvalId, revision, choice });
       await settle();
     },
     cards: async () =>
-      (await latestApprovalsIn(db, threadKey(PLACE), 1000)).map(({ id, tool, plan, state }) => ({
+      (await latestApprovalsIn(db, threadKey(PLACE), 1000)).map(({ id, tool, plan, state, revision }) => ({
         id,
         action: tool,
         subject: plan.subject.id,
         amount: plan.money && toAmount(plan.money.amount),
         state,
+        revision,
       })),
     store: async () => storeSchema.parse(await exportStore(db)),
     async consult(form, text) {

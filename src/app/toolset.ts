@@ -12,6 +12,8 @@ import type { Backends } from "../../tools/backends.js";
 import { createTools } from "../../tools/index.js";
 import { loadModules } from "../../tools/modules.js";
 import type { Shop } from "../../tools/shop.js";
+import { listCards } from "../approvals/list-cards.js";
+import { withdrawCard } from "../approvals/withdraw.js";
 import { mcpActionsIn, mcpToolName } from "../config/backends.js";
 import { isOpenAi } from "../config/model.js";
 import { nearest } from "../config/problem.js";
@@ -78,6 +80,11 @@ async function openBackends(settings: Settings, db: Db, log: Logger): Promise<Ba
   };
 }
 
+/** A tool of the team's own keeps its name, even where the bot has since got one that is called the same. */
+function cardTools(db: Db, own: readonly Tool[]): Tool[] {
+  return [listCards(db), withdrawCard].filter(({ name }) => !own.some((tool) => tool.name === name));
+}
+
 /** Gives every name that a model may be offered. */
 function checkNames(tools: readonly Tool[], config: Config): string[] {
   const remote = config.mcp.flatMap(({ name, read, approve }) =>
@@ -112,7 +119,8 @@ function checkNames(tools: readonly Tool[], config: Config): string[] {
 /** Gives their names. Making the tools sends no query, so it needs no database. */
 export async function checkToolNames(settings: Settings, own: readonly Tool[], log: Logger): Promise<string[]> {
   const nowhere = drizzle(() => Promise.reject(new Error("a tool was run during a check")));
-  return checkNames([...createTools(await openBackends(settings, nowhere, log)), ...own], settings.config);
+  const builtIn = createTools(await openBackends(settings, nowhere, log));
+  return checkNames([...builtIn, ...cardTools(nowhere, own), ...own], settings.config);
 }
 
 export async function openToolset(
@@ -123,10 +131,9 @@ export async function openToolset(
 ): Promise<Toolset> {
   const { config } = settings;
   if (config.backends.commerce === "store") await fillEmptyStore(db, sampleShop(new Date()));
-  const local = adapt([
-    ...createTools(await openBackends(settings, db, log)),
-    ...(await loadModules(settings)).map(foreign),
-  ]);
+  const builtIn = createTools(await openBackends(settings, db, log));
+  const own = await loadModules(settings);
+  const local = adapt([...builtIn, ...cardTools(db, own), ...own.map(foreign)]);
   checkNames(local, config);
 
   const tools = new Map<string, Tool>();

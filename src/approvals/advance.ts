@@ -5,50 +5,66 @@ import { commit } from "../queue/commit.js";
 import { leaseFor } from "../queue/job.js";
 import type { Lease } from "../queue/leases.js";
 import type { Services } from "../services.js";
-import { nextClick } from "./clicks.js";
-import { decide } from "./decide.js";
+import { nextClick, type StoredClick } from "./clicks.js";
+import { cameInTime, decide } from "./decide.js";
 import { carryOut } from "./execute.js";
 import { type Approval, loadApproval } from "./records.js";
+import { review } from "./review.js";
 import { remind } from "./summon.js";
 import { approvals } from "./tables.js";
+import { traceIfRewound } from "./trace.js";
 import { transition } from "./transition.js";
 
-async function hasCome(db: Db, id: string, time: "dueAt" | "expiresAt"): Promise<boolean> {
+async function hasCome(db: Db, id: string, time: "dueAt" | "remindAt" | "expiresAt"): Promise<boolean> {
   return (await db.$count(approvals, and(eq(approvals.id, id), lte(approvals[time], sql`now()`)))) > 0;
 }
 
-/** Does the next thing that is due. Gives `undefined` if there is none. */
-async function step(services: Services, lease: Lease, approval: Approval): Promise<Approval | undefined> {
-  const { db } = services;
-  const running = approval.state === "approved" || approval.state === "executing";
-  if (running && (await hasCome(db, approval.id, "dueAt"))) return carryOut(services, lease, approval);
+type Next = (services: Services, lease: Lease, approval: Approval) => Promise<unknown>;
 
-  // Clicks count in the order in which they came, and as of then: one made in time is not lost to a slow worker.
-  const click = await nextClick(db, approval.id);
-  if (approval.state === "pending") {
-    const late = click ? click.receivedAt > approval.expiresAt : await hasCome(db, approval.id, "expiresAt");
-    if (late) return commit(services, [lease], (expiry) => transition(expiry, approval, { to: "expired" }));
-    const reminded = approval.dueAt?.getTime() === approval.expiresAt.getTime();
-    if (!click && !reminded && (await hasCome(db, approval.id, "dueAt"))) {
-      return commit(services, [lease], (reminder) => remind(reminder, approval, services.config));
-    }
+const expire: Next = (services, lease, approval) =>
+  commit(services, [lease], (step) => transition(step, approval, { to: "expired" }));
+
+const sendReminder: Next = (services, lease, approval) =>
+  commit(services, [lease], (step) => remind(step, approval, services.config));
+
+/** Clicks count in the order in which they came, and as of then: one made in time is not lost to a slow worker. */
+async function nextFor(db: Db, approval: Approval, click: StoredClick | undefined): Promise<Next | undefined> {
+  const { id, state, expiresAt, reviewSince, attempts } = approval;
+  if ((state === "approved" || state === "executing") && (await hasCome(db, id, "dueAt"))) return carryOut;
+  if (state === "pending") {
+    if (click ? click.receivedAt > expiresAt : await hasCome(db, id, "expiresAt")) return expire;
+    const outdated = reviewSince && !(click && cameInTime(approval, click));
+    if (outdated && (attempts === 0 || (await hasCome(db, id, "dueAt")))) return review;
+    if (!click && (await hasCome(db, id, "remindAt"))) return sendReminder;
   }
-  return click?.due ? decide(services, lease, approval, click) : undefined;
+  return click?.due ? (services, lease) => decide(services, lease, approval, click) : undefined;
 }
 
-/** Takes an approval as far as it can go now: its clicks, its reminder, its expiry and its execution. */
+async function advance(services: Services, lease: Lease, id: string): Promise<void> {
+  const { db } = services;
+  await services.noticeRewind();
+  for (;;) {
+    lease.signal.throwIfAborted();
+    // In this order, so that whatever happened before the click was stored is seen with it.
+    const click = await nextClick(db, id);
+    const approval = await loadApproval(db, id);
+    const next = await nextFor(db, approval, click);
+    if (!next) return;
+    const goOn = await withIds({ thread: approval.threadKey }, async () => {
+      const traced = await traceIfRewound(services, lease, approval);
+      if (traced === approval) await next(services, lease, approval);
+      return traced !== undefined;
+    });
+    if (!goOn) return;
+  }
+}
+
+/** Takes an approval as far as it can go now: its clicks, its review, its reminder, its expiry and its execution. */
 export async function advanceApproval(services: Services, id: string): Promise<void> {
   const { db, leases } = services;
-  // A click that comes while the lease is held is left to the holder, who must therefore look again after letting go.
-  do {
-    const held = await leases.attempt(leaseFor({ kind: "approval", id }), async (lease) => {
-      const first = await loadApproval(db, id);
-      await withIds({ thread: first.threadKey }, async () => {
-        for (let approval: Approval | undefined = first; approval; approval = await step(services, lease, approval)) {
-          lease.signal.throwIfAborted();
-        }
-      });
-    });
-    if (!held) return;
-  } while ((await nextClick(db, id))?.due);
+  // What comes while the lease is held is left to the holder, who must therefore look again after letting go.
+  for (let again = true; again; ) {
+    const held = await leases.attempt(leaseFor({ kind: "approval", id }), (lease) => advance(services, lease, id));
+    again = held !== undefined && (held.wanted || Boolean((await nextClick(db, id))?.due));
+  }
 }

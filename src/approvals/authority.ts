@@ -14,12 +14,22 @@ export interface Ballot {
 }
 
 export type Objection =
-  "settled" | "not_entitled" | "own_request" | "daily_limit" | "already_approved" | "blocked" | "unverified";
+  | "settled"
+  | "not_entitled"
+  | "own_request"
+  | "daily_limit"
+  | "already_approved"
+  | "blocked"
+  | "unverified"
+  | "outdated"
+  | "frees_nobody";
 
 export type Ruling =
   | { kind: "refuse"; why: Objection }
   /** The first of two approvals. */
   | { kind: "count" }
+  /** The request becomes the clicker's alone. */
+  | { kind: "claim" }
   | { kind: "move"; to: "approved" | "denied" | "withdrawn" | "done" | "failed"; selfConfirmed?: boolean };
 
 export interface Circumstances {
@@ -28,6 +38,10 @@ export interface Circumstances {
   withinDailyLimit: boolean;
   /** An action on the same subject has an unknown result. */
   blocked: boolean;
+  /** The figures that were pressed were no longer true by then. */
+  outdated: boolean;
+  /** For a claim: the card's other requesters. */
+  fellows?: readonly Member[];
 }
 
 const refuse = (why: Objection): Ruling => ({ kind: "refuse", why });
@@ -44,6 +58,13 @@ function ruleOnApproval(ballot: Ballot, member: Member, { access, withinDailyLim
   return enough ? { kind: "move", to: "approved" } : { kind: "count" };
 }
 
+/** The press is one person's deliberate act, and the approval that it makes possible is another's. */
+function ruleOnClaim(ballot: Ballot, member: Member, { access, fellows = [] }: Circumstances): Ruling {
+  if (!ballot.requesters.includes(member.id) || !isStaff(member, access)) return refuse("not_entitled");
+  const frees = ballot.tier !== "requester" && fellows.some((fellow) => isApprover(fellow, access));
+  return frees && couldPassAs(member.id, ballot, access) ? { kind: "claim" } : refuse("frees_nobody");
+}
+
 export function ruleOnClick(ballot: Ballot, member: Member, choice: Choice, circumstances: Circumstances): Ruling {
   if (platformIn(member.id) !== ballot.platform) return refuse("not_entitled");
   const approver = isApprover(member, circumstances.access);
@@ -56,8 +77,10 @@ export function ruleOnClick(ballot: Ballot, member: Member, choice: Choice, circ
     if (ballot.requesters.includes(member.id)) return { kind: "move", to: "withdrawn" };
     return approver ? { kind: "move", to: "denied" } : refuse("not_entitled");
   }
-  const ruling = ruleOnApproval(ballot, member, circumstances);
-  return ruling.kind !== "refuse" && circumstances.blocked ? refuse("blocked") : ruling;
+  const ruling = (choice === "claim" ? ruleOnClaim : ruleOnApproval)(ballot, member, circumstances);
+  if (ruling.kind === "refuse") return ruling;
+  if (circumstances.blocked) return refuse("blocked");
+  return circumstances.outdated ? refuse("outdated") : ruling;
 }
 
 /** The people, groups and roles whose approval would count now. */
@@ -67,6 +90,24 @@ export function eligibleApprovers(ballot: Omit<Ballot, "state" | "tier">, access
 }
 
 /** A group or role cannot be counted, and is taken to be enough. */
-export function enoughApprovers(tier: Tier, eligible: readonly string[]): boolean {
+function enoughApprovers(tier: Tier, eligible: readonly string[]): boolean {
   return eligible.some(isGroup) || eligible.length >= approversNeeded(tier);
+}
+
+/** Whether there would be enough approvers if the request were this person's alone. */
+export function couldPassAs(
+  person: string,
+  { platform, tier }: Pick<Ballot, "platform" | "tier">,
+  access: Access,
+): boolean {
+  return enoughApprovers(tier, eligibleApprovers({ platform, requesters: [person], approvedBy: [] }, access));
+}
+
+/** Whether one requester could free an approver among the others. Who is in a group is known only at the click. */
+export function mayBeClaimed(ballot: Pick<Ballot, "platform" | "tier" | "requesters">, access: Access): boolean {
+  const { platform, tier, requesters } = ballot;
+  const approvers = entriesOn(platform, access.approvers);
+  const mayApprove = (person: string): boolean => approvers.includes(person) || approvers.some(isGroup);
+  const frees = (person: string): boolean => requesters.some((other) => other !== person && mayApprove(other));
+  return tier !== "requester" && requesters.some((person) => frees(person) && couldPassAs(person, ballot, access));
 }

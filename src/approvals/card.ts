@@ -1,13 +1,21 @@
 // A card is drawn from the plan and the approval's state, and never from the model's prose. Pure.
 import { type Access, entriesOn } from "../chat/access.js";
 import { type Card, mentionAll, type Phrase } from "../chat/outgoing.js";
-import { formatMoney } from "../lib/money.js";
-import { oneLine, printable } from "../lib/text.js";
+import { formatMoney, sum } from "../lib/money.js";
+import { oneLine, printable, shorten } from "../lib/text.js";
 import type { StoredPlan } from "../toolkit/plan.js";
-import { eligibleApprovers } from "./authority.js";
+import { eligibleApprovers, mayBeClaimed } from "./authority.js";
 import type { Approval } from "./records.js";
-import { approversNeeded, valueOfPlan } from "./rules.js";
+import { approversNeeded } from "./rules.js";
+import { valueOfPlan } from "./stakes.js";
 import { OPEN, type State } from "./states.js";
+
+/** What every platform can show whole in one message. */
+export const LONGEST_CARD = 5000;
+/** That, and what Discord still has room for. */
+const LONGEST_WITH_HISTORY = 5500;
+
+const CLAIM = "Make it my request";
 
 const TONES: Record<State, Card["tone"]> = {
   pending: "waiting",
@@ -22,7 +30,11 @@ const TONES: Record<State, Card["tone"]> = {
   expired: "neutral",
 };
 
-export function factsOf({ customer, money, goods, changes, details }: StoredPlan): Card["facts"] {
+const NOT_DONE: readonly State[] = ["failed", "stale", "denied", "withdrawn", "expired"];
+
+const lengthOf = (facts: Card["facts"]): number => sum(facts.map(({ label, value }) => label.length + value.length));
+
+export function factsOf({ customer, money, goods, changes, details }: StoredPlan, state?: State): Card["facts"] {
   const facts: Card["facts"] = [];
   const add = (label: string, value: string): number =>
     facts.push({ label: oneLine(label), value: oneLine(value) || "(none)" });
@@ -32,13 +44,19 @@ export function factsOf({ customer, money, goods, changes, details }: StoredPlan
     add(money.timing === "promised" ? `${label} later` : label, `${formatMoney(money.amount)} to ${money.destination}`);
   }
   if (goods) add("Goods worth", formatMoney(goods));
-  for (const { label, before, after } of changes) add(label, `${before} → ${after}`);
+  const undone = state && NOT_DONE.includes(state);
+  for (const { label, before, after } of changes)
+    add(label, undone ? `would have gone from ${before} to ${after}` : `${before} → ${after}`);
   for (const { label, value, multiline } of details) {
     if (multiline) facts.push({ label: oneLine(label), value: printable(value).trim() || "(none)" });
     else add(label, value);
   }
   return facts;
 }
+
+/** All that a card shows of its plan, as text. */
+export const describePlan = (plan: StoredPlan): string =>
+  [plan.title, ...factsOf(plan).map(({ label, value }) => `${label}: ${value}`)].join("\n");
 
 const among = (people: readonly string[], last: "and" | "or"): Phrase =>
   people.length > 0 ? mentionAll(people, last) : ["nobody who is named in access.approvers yet"];
@@ -56,13 +74,16 @@ export function whoMayDecide(approval: Approval, access: Access): Phrase {
       eligible.length > 0 ? ", or by an approver." : ".",
     ];
   }
-  if (approversNeeded(tier) - approvedBy.length > 1)
-    return ["Needs two approvers from ", ...among(eligible, "and"), "."];
-  return [
-    approvedBy.length > 0 ? "Needs one more approval, from " : "Needs approval from ",
-    ...among(eligible, "or"),
-    ".",
-  ];
+  const two = approversNeeded(tier) - approvedBy.length > 1;
+  const one = approvedBy.length > 0 ? "Needs one more approval, from " : "Needs approval from ";
+  const claimable = mayBeClaimed(approval, access);
+  const needs: Phrase =
+    claimable && eligible.length === 0
+      ? [`Needs ${two ? "two approvers" : "an approver"} who did not ask.`]
+      : [two ? "Needs two approvers from " : one, ...among(eligible, two ? "and" : "or"), "."];
+  return claimable
+    ? [...needs, ` If an approver only wrote in the thread, whoever asked can press "${CLAIM}".`]
+    : needs;
 }
 
 /** Where the approval stands, in a sentence. */
@@ -86,7 +107,8 @@ export function standingOf({ state, result, settledBy }: Approval): Phrase {
   return sentences[state];
 }
 
-function buttonsFor({ state, reason }: Approval): Card["buttons"] {
+function buttonsFor(approval: Approval, access: Access): Card["buttons"] {
+  const { state, reason } = approval;
   if (state === "denied" && !reason) return [{ choice: "add_reason", label: "Add a reason" }];
   if (state === "unknown") {
     return [
@@ -98,30 +120,55 @@ function buttonsFor({ state, reason }: Approval): Card["buttons"] {
   return [
     { choice: "approve", label: "Approve" },
     { choice: "deny", label: "Deny" },
+    ...(state === "pending" && mayBeClaimed(approval, access) ? [{ choice: "claim" as const, label: CLAIM }] : []),
   ];
 }
 
-export function drawCard(approval: Approval, access: Access): Card {
-  const { id, plan, state, requesters, approvedBy, selfConfirmedBy, expiresAt } = approval;
+/** Why a waiting card needs what it does, and what its reader should know before deciding. */
+function cautionsOn({ plan, tier, counted, pastTotal, reviewSince, attempts, rewoundAt }: Approval): string[] {
+  const value = valueOfPlan(plan);
+  const { kind } = plan.subject;
+  return [
+    tier !== "requester" &&
+      value &&
+      counted > 0 &&
+      `That counts ${formatMoney({ ...value, minor: counted })} already moved, replaced or pending on this ${kind}.`,
+    pastTotal === "per_customer_30_days" &&
+      "It takes this customer past their total for 30 days (approvals.per_customer_30_days).",
+    pastTotal === "team_per_day" && "It takes the team past its total for a day (approvals.team_per_day).",
+    reviewSince &&
+      attempts > 0 &&
+      `These figures may be out of date. It cannot be approved until I can read the ${kind} again.`,
+    rewoundAt && "My database went back in time while this was open, so an earlier decision on it may have been lost.",
+  ].filter((caution) => typeof caution === "string");
+}
+
+/** The plan is always shown whole, so on a long card the history gives way. */
+function fitting(history: Card["facts"], room: number): Card["facts"] {
+  if (lengthOf(history) <= room) return history;
+  const each = Math.max(1, Math.floor(room / history.length));
+  return history.map(({ label, value }) => ({ label, value: shorten(value, Math.max(1, each - label.length)) }));
+}
+
+/** `history` says what came before. */
+export function drawCard(approval: Approval, access: Access, history: Card["facts"]): Card {
+  const { id, plan, state, requesters, approvedBy, selfConfirmedBy, expiresAt, revision, reason } = approval;
   const status: Phrase[] = [["Asked by ", ...mentionAll(requesters, "and"), "."]];
   if (approvedBy.length > 0)
     status.push([selfConfirmedBy ? "Confirmed by " : "Approved by ", ...mentionAll(approvedBy, "and"), "."]);
   if (state !== "pending") status.push(standingOf(approval));
   if (state === "pending" || state === "unknown") status.push(whoMayDecide(approval, access));
-  const value = valueOfPlan(plan);
-  if (state === "pending" && approval.tier !== "requester" && value && approval.counted > 0) {
-    status.push([
-      `That counts ${formatMoney({ ...value, minor: approval.counted })} already moved or pending on this ${plan.subject.kind}.`,
-    ]);
-  }
+  if (state === "pending") status.push(...cautionsOn(approval).map((caution) => [caution]));
+  const facts = [...factsOf(plan, state), ...(reason ? [{ label: "Denied because", value: reason }] : [])];
   const expiry: Phrase = state === "pending" ? [" · Expires ", { time: expiresAt.toISOString() }] : [];
   return {
     approvalId: id,
+    revision,
     title: oneLine(plan.title),
     tone: TONES[state],
-    facts: [...factsOf(plan), ...(approval.reason ? [{ label: "Denied because", value: approval.reason }] : [])],
+    facts: [...facts, ...fitting(history, LONGEST_WITH_HISTORY - lengthOf(facts))],
     status,
-    buttons: buttonsFor(approval),
+    buttons: buttonsFor(approval, access),
     footer: [plan.sample ? `Sample data · ${id}` : id, ...expiry],
   };
 }

@@ -1,6 +1,7 @@
-import { and, eq, isNotNull, sql } from "drizzle-orm";
+import { and, eq, isNotNull, lt, sql } from "drizzle-orm";
 import { type Click, isHome, type Place, placeSchema } from "../chat/events.js";
 import { type Db, fromNow, NOW } from "../db/database.js";
+import { storable } from "../lib/text.js";
 import { send } from "../outbox/send.js";
 import { commitAtOnce } from "../queue/commit.js";
 import type { Core } from "../services.js";
@@ -11,15 +12,28 @@ export type StoredClick = Omit<typeof clicks.$inferSelect, "place"> & { place: P
 /** Stores a click once. Who made it is looked at later, by a worker. */
 export async function receiveClick(core: Core, click: Click): Promise<void> {
   const { db, lane, wake } = core;
-  const { id: interactionId, approvalId, place, person, choice, replyTo } = click;
+  const { id: interactionId, approvalId, revision, place, person, choice, replyTo } = click;
   const known = await db.$count(approvals, and(eq(approvals.id, approvalId), eq(approvals.lane, lane)));
   if (!known) {
-    const phrase = ["I have no record of that card, so nothing was done. Please ask again for a new one."];
+    const phrase = [
+      "I have no record of that card, so your click did nothing. Look at the order before you ask for a new card.",
+    ];
     return commitAtOnce(core, [], (step) => send(step, place, { kind: "whisper", person, replyTo, phrase }));
   }
   await db
     .insert(clicks)
-    .values({ approvalId, interactionId, lane, place, person, choice, replyTo, dueAt: NOW })
+    .values({
+      approvalId,
+      interactionId,
+      lane,
+      place,
+      person,
+      name: click.name && storable(click.name),
+      choice,
+      revision,
+      replyTo,
+      dueAt: NOW,
+    })
     .onConflictDoNothing();
   wake({ kind: "approval", id: approvalId });
 }
@@ -42,8 +56,22 @@ export async function postponeClick(tx: Db, { id, attempts }: StoredClick, ms: n
     .where(eq(clicks.id, id));
 }
 
+/** Puts off all that are waiting, without counting a try. */
+export async function holdClicks(tx: Db, approvalId: string, ms: number): Promise<void> {
+  await tx
+    .update(clicks)
+    .set({ dueAt: fromNow(ms) })
+    .where(and(eq(clicks.approvalId, approvalId), isNotNull(clicks.dueAt)));
+}
+
+/** Whether Approve had been pressed by then, and that is still to be handled. */
+export async function wasApprovedBy(db: Db, approvalId: string, time: Date): Promise<boolean> {
+  const waiting = and(eq(clicks.approvalId, approvalId), isNotNull(clicks.dueAt));
+  return (await db.$count(clicks, and(waiting, eq(clicks.choice, "approve"), lt(clicks.receivedAt, time)))) > 0;
+}
+
 export async function markClickHandled(tx: Db, { id }: StoredClick): Promise<void> {
-  await tx.update(clicks).set({ dueAt: null, replyTo: null }).where(eq(clicks.id, id));
+  await tx.update(clicks).set({ dueAt: null, replyTo: null, name: null }).where(eq(clicks.id, id));
 }
 
 export async function clicksFromHome(db: Db, approvalId: string): Promise<{ place: Place; person: string }[]> {

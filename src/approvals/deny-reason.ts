@@ -4,9 +4,11 @@ import { mentionAll, type Phrase, REASON_FORM } from "../chat/outgoing.js";
 import { oneLine, shorten } from "../lib/text.js";
 import { send } from "../outbox/send.js";
 import type { Step } from "../queue/commit.js";
+import { outcomeOf } from "./outcome.js";
 import { toApproval } from "./records.js";
+import { redrawCard } from "./redraw.js";
 import { approvals } from "./tables.js";
-import { auditOf, outcomeOf, redrawCard } from "./transition.js";
+import { auditOf } from "./transition.js";
 
 /** Adds a reason to a denial that has already taken effect. Gives what to tell the person, if it cannot. */
 export async function addDenyReason(

@@ -46,15 +46,15 @@ async function giveUp(step: Step, { id, since }: GivenUp): Promise<void> {
   }
 }
 
-/** Only the clicks and the timer are dropped. An action that is cleared to run, or may have run, has to be finished. */
+/** Only the clicks and what is overdue are dropped. An action that is cleared to run, or may have run, has to be finished. */
 async function dismiss(tx: Db, id: string): Promise<boolean> {
   const atRest = await tx
     .update(approvals)
-    .set({ dueAt: null })
+    .set({ remindAt: null, dueAt: sql`case when state = 'pending' and expires_at > now() then expires_at end` })
     .where(and(eq(approvals.id, id), notInArray(approvals.state, ["approved", "executing"])))
     .returning({ id: approvals.id });
   if (atRest.length === 0) return (await tx.$count(approvals, eq(approvals.id, id))) === 0;
-  await tx.update(clicks).set({ dueAt: null, replyTo: null }).where(unhandled(id));
+  await tx.update(clicks).set({ dueAt: null, replyTo: null, name: null }).where(unhandled(id));
   return true;
 }
 

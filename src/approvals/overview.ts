@@ -7,8 +7,10 @@ import type { ChatPlatform, Member } from "../chat/platform.js";
 import { oneLine, plural } from "../lib/text.js";
 import type { Core } from "../services.js";
 import { ruleOnClick } from "./authority.js";
-import { drawCard, standingOf } from "./card.js";
-import { type Approval, awaitingDecision, cardMessagesAt, latestRequestsBy } from "./records.js";
+import { standingOf } from "./card.js";
+import { cardMessagesAt } from "./card-messages.js";
+import { currentCard } from "./history.js";
+import { type Approval, awaitingDecision, latestRequestsBy } from "./records.js";
 
 const MOST_LISTED = 20;
 const MOST_CARDS = 6;
@@ -16,7 +18,7 @@ const MOST_RECENT = 10;
 
 /** Those on which a click from this person would count, oldest first. */
 async function awaiting({ db, lane, config }: Core, member: Member): Promise<Approval[]> {
-  const circumstances = { access: config.access, withinDailyLimit: true, blocked: false };
+  const circumstances = { access: config.access, withinDailyLimit: true, blocked: false, outdated: false };
   const counts = (approval: Approval): boolean =>
     ruleOnClick(approval, member, approval.state === "unknown" ? "happened" : "approve", circumstances).kind !==
     "refuse";
@@ -33,7 +35,7 @@ async function linkedTitle(
 ): Promise<Phrase> {
   const closed = approval.direct && !approval.requesters.includes(reader);
   const place = closed ? approval.copies.find((copy) => !isHome(copy) || copy.thread === reader) : approval.place;
-  const link = place && (await platform.linkTo(place, (await cardMessagesAt(db, approval.id, place))[0]));
+  const link = place && (await platform.linkTo(place, (await cardMessagesAt(db, approval.id, place))[0]?.messageId));
   return [link ? { link, label } : label];
 }
 
@@ -65,7 +67,7 @@ export async function homeFor(core: Core, platform: ChatPlatform, person: string
     : "Nothing is waiting for you. Mention me in a channel, or write to me under Messages.";
   home.intro = [all.length > 0 ? `${plural(all.length, "card")} waiting for you.${more}` : nothing];
   for (const approval of all.slice(0, MOST_CARDS)) {
-    const card = drawCard(approval, access);
+    const card = await currentCard(core.db, approval, access);
     home.awaiting.push({
       ...card,
       status: [...card.status, await linkedTitle(core, platform, approval, person, "Open the thread")],

@@ -1,34 +1,37 @@
-import { randomBytes } from "node:crypto";
+import { and, eq, gt, inArray } from "drizzle-orm";
 import { entriesOn } from "../chat/access.js";
 import type { Place } from "../chat/events.js";
+import { threads } from "../chat/tables.js";
 import type { Config } from "../config/schema.js";
 import { thresholdIn } from "../config/values.js";
 import { type Db, fromNow, only } from "../db/database.js";
-import { sum } from "../lib/money.js";
 import { oneLine, plural } from "../lib/text.js";
 import { send } from "../outbox/send.js";
 import type { Step } from "../queue/commit.js";
 import type { StoredPlan } from "../toolkit/plan.js";
 import { type Action, type Refusal, refuse } from "../toolkit/tool.js";
-import { eligibleApprovers, enoughApprovers } from "./authority.js";
-import { factsOf } from "./card.js";
+import { anyHasRoomToday, assess, type Need } from "./assess.js";
+import { couldPassAs } from "./authority.js";
+import { describePlan, LONGEST_CARD } from "./card.js";
 import { sameAction } from "./comparison.js";
+import { repeatWarning } from "./history-facts.js";
+import { narrowTo } from "./reassess.js";
 import {
   type Approval,
   countOpenCards,
   liveApprovalsOn,
-  selfConfirmedToday,
+  newApprovalId,
+  planColumns,
   subjectOf,
   toApproval,
 } from "./records.js";
-import { approversNeeded, moneyBesides, type Tier, tierFor, valueOfPlan, withinDailyLimit } from "./rules.js";
+import { askForReview, redrawSiblings } from "./redraw.js";
+import { approversNeeded } from "./rules.js";
+import { valueOfPlan } from "./stakes.js";
 import { OPEN } from "./states.js";
 import { copyToApprovers, placesForCopies, REMIND_AFTER } from "./summon.js";
 import { approvals } from "./tables.js";
 import { auditOf } from "./transition.js";
-
-/** What every platform can show whole in one message. */
-const LONGEST_CARD = 5000;
 
 export interface Proposal {
   action: Action;
@@ -38,58 +41,87 @@ export interface Proposal {
   place: Place;
   direct: boolean;
   requesters: readonly string[];
+  /** What the requesters are called, as far as that is known. */
+  names: Approval["names"];
 }
 
 export interface Proposed {
   approval: Approval;
   /** False if the same action already had an open card. */
   isNew: boolean;
+  /** The other cards that wait on the same subject. */
+  beside: Approval[];
+  /** Why it looks like a repeat. */
+  repeat?: string;
 }
 
-async function tierOf(
+async function needOf(
   tx: Db,
   proposal: Proposal,
   others: readonly Approval[],
-  rules: Config["approvals"],
-): Promise<Tier> {
+  { approvals: rules }: Config,
+): Promise<Need> {
   const { action, plan, requesters } = proposal;
-  const withoutValue = action.withoutValue ?? "approver";
-  const tier = tierFor({ tool: action.name, plan, others: others.map((other) => other.plan), withoutValue }, rules);
-  if (tier !== "requester") return tier;
-  for (const person of requesters) {
-    if (withinDailyLimit(plan, await selfConfirmedToday(tx, person), rules)) return tier;
-  }
-  return "approver";
+  const card = { tool: action.name, plan, subject: subjectOf(plan) };
+  const need = await assess(tx, card, others, action.withoutValue ?? "approver", rules);
+  const overLimit = need.tier === "requester" && !(await anyHasRoomToday(tx, card, requesters, rules));
+  return overLimit ? { ...need, tier: "approver" } : need;
 }
 
-/** The same action, on an open card that its requester could be pointed to. */
-function isTwin(other: Approval, { action, plan, place }: Proposal, lane: string): boolean {
-  const nearby = other.lane === lane && other.platform === place.platform;
-  return nearby && OPEN.includes(other.state) && other.tool === action.name && sameAction(other.plan, plan);
+/** The same action, on an open card that can still run and that its requester could be pointed to. */
+function isTwin(other: Approval, { action, plan }: Proposal, lane: string): boolean {
+  const holds = other.state !== "pending" || other.plan.outsideMoney === plan.outsideMoney;
+  return (
+    other.lane === lane &&
+    OPEN.includes(other.state) &&
+    holds &&
+    other.tool === action.name &&
+    sameAction(other.plan, plan)
+  );
+}
+
+/** A card for which some of its requesters ask again, in a conversation that knows nothing of it, is theirs alone. */
+async function isAskedAfresh(tx: Db, twin: Approval, { threadKey, requesters }: Proposal): Promise<boolean> {
+  const fewer = requesters.length < twin.requesters.length && requesters.every((id) => twin.requesters.includes(id));
+  if (twin.state !== "pending" || twin.tier === "requester" || !fewer) return false;
+  if (twin.threadKey !== threadKey) return true;
+  return (await tx.$count(threads, and(eq(threads.key, threadKey), gt(threads.resetAt, twin.createdAt)))) > 0;
+}
+
+async function pointTo(step: Step, twin: Approval, proposal: Proposal, config: Config): Promise<Approval> {
+  const { threadKey, place, requesters } = proposal;
+  if (twin.threadKey !== threadKey && !twin.direct) {
+    const where =
+      twin.platform === place.platform ? "" : ` on ${twin.platform.replace(/^./, (letter) => letter.toUpperCase())}`;
+    const phrase = [`"${oneLine(twin.plan.title)}" already has an open card${where}. `];
+    send(step, place, { kind: "notice", phrase, linkTo: twin.place });
+  }
+  const passable = requesters.every((person) => couldPassAs(person, twin, config.access));
+  return passable && (await isAskedAfresh(step.tx, twin, proposal)) ? narrowTo(step, twin, requesters, config) : twin;
 }
 
 function lackOfApprovers(
   { place: { platform }, plan, requesters, direct }: Proposal,
-  tier: Tier,
+  { tier, pastTotal }: Need,
   config: Config,
 ): Refusal | undefined {
-  const ballot = { platform, requesters: [...requesters], approvedBy: [], direct };
   const { currency = config.approvals.currency } = valueOfPlan(plan) ?? {};
   const priced = thresholdIn(config.approvals.two_approvers_above, currency, config.approvals.currency) !== undefined;
   const unpriced = priced ? "" : `, because the settings under approvals have no thresholds in ${currency}`;
-  const needs = `This needs ${approversNeeded(tier) === 1 ? "an approver" : "two approvers"} other than whoever asked${unpriced}`;
-  const eligible = eligibleApprovers(ballot, config.access);
-  if (!enoughApprovers(tier, eligible)) {
+  const why = pastTotal ? `, because it goes past approvals.${pastTotal}` : unpriced;
+  const needs = `This needs ${approversNeeded(tier) === 1 ? "an approver" : "two approvers"} other than whoever asked${why}`;
+  // Where approvers are barred only by having spoken, the card offers a way to free them.
+  if (!requesters.some((person) => couldPassAs(person, { platform, tier }, config.access))) {
     if (platform === "terminal") return refuse(`${needs}, and nobody in a terminal is one. Ask in Slack or Discord.`);
-    const named = entriesOn(platform, config.access.approvers).length;
-    const spoke =
-      named > eligible.length
-        ? `, of whom ${named - eligible.length} wrote in this thread and so count as asking. Somebody else can ask in a new thread`
-        : "";
+    const named = entriesOn(platform, config.access.approvers);
+    const own = named.some((entry) => requesters.includes(entry))
+      ? ", and an approver cannot approve their own request. Somebody else can ask in a new thread"
+      : "";
     return refuse(
-      `${needs}. The setting access.approvers names ${named} on ${platform}${spoke}. An administrator can add more.`,
+      `${needs}. The setting access.approvers names ${named.length} on ${platform}${own}. An administrator can add more.`,
     );
   }
+  const ballot = { platform, requesters: [...requesters], approvedBy: [], direct };
   if (tier === "requester" || !direct || placesForCopies(ballot, config).length > 0) return undefined;
   return refuse(
     `${needs}, and none can see this direct message. Ask in a channel, or have an administrator set approvals.channel.`,
@@ -98,7 +130,7 @@ function lackOfApprovers(
 
 /** Opens an approval and queues its card. The step must hold the lease on the plan's subject, under which it was planned. */
 export async function propose(step: Step, proposal: Proposal, config: Config): Promise<Proposed | Refusal> {
-  const { action, args, plan, threadKey, place, direct, requesters } = proposal;
+  const { action, args, plan, threadKey, place, direct, requesters, names } = proposal;
   const subject = subjectOf(plan);
   const others = await liveApprovalsOn(step.tx, subject);
 
@@ -109,17 +141,11 @@ export async function propose(step: Step, proposal: Proposal, config: Config): P
         `whether "${unknown.plan.title}" happened.`,
     );
   }
+  const waiting = others.filter(({ state }) => state === "pending");
+  const overtaken = waiting.filter((other) => other.plan.outsideMoney !== plan.outsideMoney).map(({ id }) => id);
+  if (overtaken.length > 0) await askForReview(step, inArray(approvals.id, overtaken));
   const twin = others.find((other) => isTwin(other, proposal, step.lane));
-  if (twin) {
-    if (twin.threadKey !== threadKey && !twin.direct) {
-      send(step, place, {
-        kind: "notice",
-        phrase: [`"${oneLine(twin.plan.title)}" already has an open card. `],
-        linkTo: twin.place,
-      });
-    }
-    return { approval: twin, isNew: false };
-  }
+  if (twin) return { approval: await pointTo(step, twin, proposal, config), isNew: false, beside: [] };
 
   const most = config.limits.open_cards_per_thread;
   if ((await countOpenCards(step.tx, threadKey)) >= most) {
@@ -127,16 +153,17 @@ export async function propose(step: Step, proposal: Proposal, config: Config): P
       `This thread already has ${plural(most, "open card")} (limits.open_cards_per_thread). Some must be decided first.`,
     );
   }
-  const shown = [plan.title, ...factsOf(plan).map(({ label, value }) => label + value)];
-  if (sum(shown.map((text) => text.length)) > LONGEST_CARD) {
+  const text = describePlan(plan);
+  if (text.length > LONGEST_CARD) {
     return refuse(`This is too long to show whole on a card, which holds ${LONGEST_CARD} characters. Shorten it.`);
   }
-  const tier = await tierOf(step.tx, proposal, others, config.approvals);
-  const unreachable = lackOfApprovers(proposal, tier, config);
+  const need = await needOf(step.tx, proposal, others, config);
+  const unreachable = lackOfApprovers(proposal, need, config);
   if (unreachable) return unreachable;
 
   const life = config.approvals.tools[action.name]?.expires_after ?? config.approvals.expires_after;
-  const id = `ap_${randomBytes(6).toString("hex")}`;
+  const id = newApprovalId();
+  const remindAt = fromNow(Math.round(life * REMIND_AFTER));
   const rows = await step.tx
     .insert(approvals)
     .values({
@@ -146,24 +173,23 @@ export async function propose(step: Step, proposal: Proposal, config: Config): P
       place,
       tool: action.name,
       args,
-      plan,
+      ...planColumns(plan),
       subject,
       state: "pending",
-      tier,
+      ...need,
       direct,
-      counted: moneyBesides(
-        plan,
-        others.map((other) => other.plan),
-      ),
       requesters: [...requesters],
+      names,
       expiresAt: fromNow(life),
-      dueAt: fromNow(Math.round(life * REMIND_AFTER)),
+      remindAt,
+      dueAt: remindAt,
     })
     .returning();
   const approval = toApproval(only(rows));
-  step.changeThread(threadKey, { carded: true });
   send(step, place, { kind: "card", approvalId: id });
-  const text = [plan.title, ...factsOf(plan).map(({ label, value }) => `${label}: ${value}`)].join("\n");
-  step.audit(auditOf(approval, "proposed", { facts: { needs: tier }, text }));
-  return { approval: await copyToApprovers(step, approval, config), isNew: true };
+  if (waiting.length > 0) await redrawSiblings(step, approval);
+  const repeat = repeatWarning(approval, others.toReversed());
+  const facts = { needs: need.tier, past: need.pastTotal ?? undefined, repeat: repeat ? true : undefined };
+  step.audit(auditOf(approval, "proposed", { facts, text }));
+  return { approval: await copyToApprovers(step, approval, config), isNew: true, beside: waiting, repeat };
 }

@@ -1,18 +1,22 @@
-import { and, arrayContains, desc, eq, gt, inArray, type SQL, sql } from "drizzle-orm";
-import { type Place, placeSchema, threadKey } from "../chat/events.js";
-import { type Db, fromNow, NOW, only } from "../db/database.js";
-import type { Money } from "../lib/money.js";
-import { DAY } from "../lib/time.js";
+import { randomBytes } from "node:crypto";
+import { and, arrayContains, desc, eq, inArray, type SQL, sql } from "drizzle-orm";
+import { z } from "zod";
+import { idIn } from "../chat/access.js";
+import { type Place, placeSchema } from "../chat/events.js";
+import { type Db, NOW, only } from "../db/database.js";
 import { planSchema, type StoredPlan } from "../toolkit/plan.js";
-import { valueOfPlan } from "./rules.js";
+import { type Stakes, valueOfPlan } from "./stakes.js";
 import { COMMITTED, UNSETTLED } from "./states.js";
-import { approvals, cardMessages } from "./tables.js";
+import { approvals } from "./tables.js";
+
+const namesSchema = z.record(z.string(), z.string());
 
 type Row = typeof approvals.$inferSelect;
-export type Approval = Omit<Row, "plan" | "place" | "copies"> & {
+export type Approval = Omit<Row, "plan" | "place" | "copies" | "names"> & {
   plan: StoredPlan;
   place: Place;
   copies: Place[];
+  names: z.infer<typeof namesSchema>;
   platform: string;
 };
 
@@ -23,9 +27,32 @@ export function toApproval(row: Row): Approval {
     place,
     platform: place.platform,
     copies: placeSchema.array().parse(row.copies),
-    plan: planSchema.parse(row.plan),
+    names: namesSchema.parse(row.names),
+    plan: { ...planSchema.parse(row.plan), goodsAre: row.goodsAre },
   };
 }
+
+type PlanColumns =
+  "plan" | "customerId" | "sample" | "currency" | "amount" | "direction" | "timing" | "goods" | "goodsAre";
+
+/** A plan is always stored together with the columns that repeat it. */
+export function planColumns(plan: StoredPlan): Pick<Row, PlanColumns> {
+  const { customer, sample = false, money, goods, goodsAre = "replaced" } = plan;
+  return {
+    plan,
+    customerId: customer?.id ?? null,
+    sample,
+    currency: valueOfPlan(plan)?.currency ?? null,
+    amount: money?.amount.minor ?? 0,
+    direction: money?.direction ?? null,
+    timing: money?.timing ?? null,
+    goods: goods?.minor ?? 0,
+    goodsAre,
+  };
+}
+
+/** What a person on the card is called, or else their id. */
+export const nameOn = ({ names }: Approval, person: string): string => names[person] ?? idIn(person);
 
 async function approvalsWhere(db: Db, ...conditions: SQL[]): Promise<Approval[]> {
   const rows = await db
@@ -36,24 +63,60 @@ async function approvalsWhere(db: Db, ...conditions: SQL[]): Promise<Approval[]>
   return rows.map(toApproval);
 }
 
+/** For lists that are only shown. A card that is damaged is set aside by its own job, and must not take others with it. */
+function readable(rows: readonly Row[]): Approval[] {
+  return rows.filter(({ plan }) => planSchema.safeParse(plan).success).map(toApproval);
+}
+
+/** The latest first. */
+export async function latestWhere(db: Db, condition: SQL | undefined, most: number): Promise<Approval[]> {
+  const rows = await db.select().from(approvals).where(condition).orderBy(desc(approvals.serial)).limit(most);
+  return readable(rows);
+}
+
+/** Only what is at stake on each, since there may be thousands. */
+export async function stakesWhere(
+  db: Db,
+  condition: SQL | undefined,
+): Promise<(Pick<Row, "subject" | "state" | "serial"> & { plan: Stakes })[]> {
+  const { subject, state, serial, currency, amount, direction, timing, goods, goodsAre } = approvals;
+  const rows = await db
+    .select({ subject, state, serial, currency, amount, direction, timing, goods, goodsAre })
+    .from(approvals)
+    .where(condition);
+  return rows.flatMap(({ currency, amount, direction, timing, goods, goodsAre, ...row }) => {
+    if (!currency) return [];
+    const money = direction && timing ? { amount: { minor: amount, currency }, direction, timing } : undefined;
+    return [{ ...row, plan: { money, goods: { minor: goods, currency }, goodsAre } }];
+  });
+}
+
+export const approvalsWithIds = (db: Db, ids: readonly string[]): Promise<Approval[]> =>
+  approvalsWhere(db, inArray(approvals.id, ids));
+
 export const loadApproval = async (db: Db, id: string): Promise<Approval> =>
   only(await approvalsWhere(db, eq(approvals.id, id)));
+
+export const newApprovalId = (): string => `ap_${randomBytes(6).toString("hex")}`;
 
 export const subjectOf = ({ subject }: StoredPlan): string => `${subject.kind}:${subject.id}`;
 
 /** The lease under which anything is proposed or executed on a subject. */
 export const subjectLease = (subject: string): string => `subject:${subject}`;
 
-/** Those on a subject whose money has moved or still may. */
-export function liveApprovalsOn(db: Db, subject: string): Promise<Approval[]> {
-  // A card is marked as expired only by its own lane's workers, and a terminal that has been closed has none.
-  const open = sql`(${approvals.state} = 'pending' and ${approvals.expiresAt} > now())`;
-  return approvalsWhere(db, eq(approvals.subject, subject), sql`(${open} or ${inArray(approvals.state, COMMITTED)})`);
-}
+/**
+ * Its money has moved or still may. The time counts, because a card is marked as expired only by its own lane's workers, and a
+ * terminal that has been closed has none.
+ */
+export const isLive: SQL = sql`((${approvals.state} = 'pending' and ${approvals.expiresAt} > now()) or ${inArray(approvals.state, COMMITTED)})`;
+
+export const liveApprovalsOn = (db: Db, subject: string): Promise<Approval[]> =>
+  approvalsWhere(db, eq(approvals.subject, subject), isLive);
 
 /** Those in a lane that wait for a person. */
-export function awaitingDecision(db: Db, lane: string): Promise<Approval[]> {
-  return approvalsWhere(db, eq(approvals.lane, lane), inArray(approvals.state, ["pending", "unknown"]));
+export async function awaitingDecision(db: Db, lane: string): Promise<Approval[]> {
+  const undecided = and(eq(approvals.lane, lane), inArray(approvals.state, ["pending", "unknown"]));
+  return readable(await db.select().from(approvals).where(undecided).orderBy(approvals.serial));
 }
 
 export async function countOpenCards(db: Db, key: string): Promise<number> {
@@ -71,26 +134,8 @@ export async function latestApprovalsIn(db: Db, key: string, most: number): Prom
   return rows.map(toApproval).toSorted((a, b) => a.serial - b.serial);
 }
 
-export async function latestRequestsBy(db: Db, person: string, most: number): Promise<Approval[]> {
-  const rows = await db
-    .select()
-    .from(approvals)
-    .where(arrayContains(approvals.requesters, [person]))
-    .orderBy(desc(approvals.serial))
-    .limit(most);
-  return rows.map(toApproval);
-}
-
-/** The values that a person has confirmed for themselves in the last 24 hours. */
-export async function selfConfirmedToday(db: Db, person: string): Promise<Money[]> {
-  const confirmed = await approvalsWhere(
-    db,
-    eq(approvals.selfConfirmedBy, person),
-    gt(approvals.approvedAt, fromNow(-DAY)),
-    inArray(approvals.state, COMMITTED),
-  );
-  return confirmed.flatMap(({ plan }) => valueOfPlan(plan) ?? []);
-}
+export const latestRequestsBy = (db: Db, person: string, most: number): Promise<Approval[]> =>
+  latestWhere(db, arrayContains(approvals.requesters, [person]), most);
 
 /** A card that nobody can see must not hold up a second try, so it expires now. */
 export async function expireUnseen(db: Db, id: string): Promise<void> {
@@ -98,19 +143,4 @@ export async function expireUnseen(db: Db, id: string): Promise<void> {
     .update(approvals)
     .set({ expiresAt: NOW, dueAt: NOW })
     .where(and(eq(approvals.id, id), eq(approvals.state, "pending")));
-}
-
-export async function recordCardMessage(db: Db, approvalId: string, place: Place, messageId: string): Promise<void> {
-  await db
-    .insert(cardMessages)
-    .values({ approvalId, line: threadKey(place), messageId })
-    .onConflictDoNothing();
-}
-
-export async function cardMessagesAt(db: Db, approvalId: string, place: Place): Promise<string[]> {
-  const rows = await db
-    .select({ messageId: cardMessages.messageId })
-    .from(cardMessages)
-    .where(and(eq(cardMessages.approvalId, approvalId), eq(cardMessages.line, threadKey(place))));
-  return rows.map((row) => row.messageId);
 }

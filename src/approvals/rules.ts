@@ -2,34 +2,21 @@
 import Fraction from "fraction.js";
 import type { Config } from "../config/schema.js";
 import { type Threshold, thresholdIn } from "../config/values.js";
-import { formatAmount, type Money, sum, toAmount } from "../lib/money.js";
-import type { StoredPlan } from "../toolkit/plan.js";
+import { formatAmount, type Money, toAmount } from "../lib/money.js";
+import { besides, type Stakes, valueOfPlan } from "./stakes.js";
 
 /** From the most lenient to the strictest. */
 export const TIERS = ["requester", "approver", "two_approvers"] as const;
 export type Tier = (typeof TIERS)[number];
 
-type Rules = Config["approvals"];
-type Stakes = Pick<StoredPlan, "money" | "goods">;
+/** The settings that limit what is given over many orders. */
+export const TOTALS = ["per_customer_30_days", "team_per_day"] as const;
+export type Total = (typeof TOTALS)[number];
+
+export type Rules = Config["approvals"];
+type ToolRule = Rules["tools"][string];
 
 export const stricter = (a: Tier, b: Tier): Tier => (TIERS.indexOf(a) > TIERS.indexOf(b) ? a : b);
-
-/** The larger of the money that it moves or promises and the goods that it redirects or replaces. */
-export function valueOfPlan({ money, goods }: Stakes): Money | undefined {
-  const amounts = [money?.amount, goods].filter((amount) => amount !== undefined);
-  return amounts.filter((amount) => amount.minor > 0).toSorted((a, b) => b.minor - a.minor)[0];
-}
-
-/** What the bot has moved, promised or pending besides `plan`. A promise and the payment that keeps it are one sum of money. */
-export function moneyBesides(plan: Stakes, others: readonly Stakes[]): number {
-  const total = (plans: readonly Stakes[], timing?: string): number =>
-    sum(plans.map(({ money }) => (money && (!timing || money.timing === timing) ? money.amount.minor : 0)));
-  return total(others) - Math.min(total(others, "promised"), total([...others, plan], "as_promised"));
-}
-
-/** In a currency for which none is set, any money is above it. */
-const limitOf = (setting: Threshold, currency: string, rules: Rules): number =>
-  thresholdIn(setting, currency, rules.currency) ?? 0;
 
 interface Request {
   tool: string;
@@ -39,29 +26,45 @@ interface Request {
   withoutValue: Tier;
 }
 
-export function tierFor({ tool, plan, others, withoutValue }: Request, rules: Rules): Tier {
-  const own = rules.tools[tool] ?? {};
-  const value = valueOfPlan(plan);
-  if (!value) return own.needs ?? withoutValue;
-  const amounts = [plan.goods, ...[plan, ...others].map(({ money }) => money?.amount)];
-  if (amounts.some((amount) => amount && amount.currency !== value.currency)) return "two_approvers";
+/** A tool that pays money back, and has no rule on who decides, must also keep the rule for refunds. */
+function rulesFor({ tool, plan }: Request, { tools }: Rules): ToolRule[] {
+  const own = tools[tool] ?? {};
+  const decides = (own.needs ?? own.self_confirm_up_to ?? own.two_approvers_above) !== undefined;
+  const paysBack = plan.money?.direction === "to_customer";
+  return !decides && paysBack && tools.refund_order ? [own, tools.refund_order] : [own];
+}
 
-  const total = toAmount({ ...value, minor: value.minor + moneyBesides(plan, others) });
+function tierUnder(own: ToolRule, total: Money, rules: Rules): Tier {
+  // In a currency for which no threshold is set, any money is above it.
   const above = (key: "two_approvers_above" | "self_confirm_up_to"): boolean =>
-    total > limitOf(own[key] ?? rules[key], value.currency, rules);
+    toAmount(total) > (thresholdIn(own[key] ?? rules[key], total.currency, rules.currency) ?? 0);
   if (above("two_approvers_above")) return "two_approvers";
   return stricter(above("self_confirm_up_to") ? "approver" : "requester", own.needs ?? "requester");
 }
 
-/** Whether somebody who has confirmed `confirmed` in the last day may confirm this too. All currencies share one allowance. */
-export function withinDailyLimit(plan: Stakes, confirmed: readonly Money[], rules: Rules): boolean {
+export function tierFor(request: Request, rules: Rules): Tier {
+  const { tool, plan, others, withoutValue } = request;
   const value = valueOfPlan(plan);
-  if (!value) return true;
+  if (!value) return rules.tools[tool]?.needs ?? withoutValue;
+  const amounts = [plan, ...others].flatMap(({ money, goods }) => [money?.amount, goods]);
+  if (amounts.some((amount) => amount && amount.currency !== value.currency)) return "two_approvers";
+  const total = { ...value, minor: value.minor + besides(plan, others) };
+  return rulesFor(request, rules)
+    .map((rule) => tierUnder(rule, total, rules))
+    .reduce(stricter);
+}
+
+/**
+ * Whether amounts stay within a limit that all currencies share, each taking its part of its own figure. One in a currency
+ * that has no figure is left out, because its card needed two approvers whatever its size.
+ */
+export function isWithin(limit: Threshold, amounts: readonly Money[], rules: Rules): boolean {
   let used = new Fraction(0);
-  for (const money of [...confirmed, value]) {
-    const limit = limitOf(rules.self_confirm_per_day, money.currency, rules);
-    if (limit === 0) return false;
-    used = used.add(new Fraction(formatAmount(money)).div(limit.toFixed(3)));
+  for (const money of amounts) {
+    const most = thresholdIn(limit, money.currency, rules.currency);
+    if (most === undefined || money.minor === 0) continue;
+    if (most === 0) return false;
+    used = used.add(new Fraction(formatAmount(money)).div(most.toFixed(3)));
   }
   return used.lte(1);
 }

@@ -13,7 +13,7 @@ export const STATES = [
 export type State = (typeof STATES)[number];
 
 const NEXT: Record<State, readonly State[]> = {
-  pending: ["approved", "denied", "expired", "withdrawn"],
+  pending: ["approved", "denied", "expired", "withdrawn", "stale"],
   approved: ["executing", "stale"],
   executing: ["done", "failed", "unknown"],
   unknown: ["done", "failed"],
@@ -25,7 +25,10 @@ const NEXT: Record<State, readonly State[]> = {
   stale: [],
 };
 
-export const canMove = (from: State, to: State): boolean => NEXT[from].includes(to);
+/** Once the database has gone back in time, any open card may turn out to have been executed. */
+export function canMove(from: State, to: State, rewound = false): boolean {
+  return NEXT[from].includes(to) || (rewound && OPEN.includes(from) && NEXT.executing.includes(to));
+}
 
 /** Its card still has Approve and Deny. Every other state is settled. */
 export const OPEN: readonly State[] = ["pending", "approved", "executing"];

@@ -1,5 +1,6 @@
 // Getting a card in front of the people who can decide it.
 
+import { sql } from "drizzle-orm";
 import { isGroup, placeNamedBy } from "../chat/access.js";
 import { homeOf, type Place } from "../chat/events.js";
 import type { Phrase } from "../chat/outgoing.js";
@@ -10,6 +11,7 @@ import type { Step } from "../queue/commit.js";
 import { eligibleApprovers } from "./authority.js";
 import { whoMayDecide } from "./card.js";
 import type { Approval } from "./records.js";
+import { approvals } from "./tables.js";
 import { amend } from "./transition.js";
 
 /** The share of a card's life after which its one reminder is sent. */
@@ -53,5 +55,7 @@ export async function remind(step: Step, approval: Approval, config: Config): Pr
     { time: approval.expiresAt.toISOString() },
     ".",
   ]);
-  return amend(step, approval, { dueAt: approval.expiresAt });
+  // A review may have been asked for since the approval was read.
+  const dueAt = sql`case when ${approvals.reviewSince} is null then ${approvals.expiresAt} else ${approvals.dueAt} end`;
+  return amend(step, approval, { remindAt: null, dueAt });
 }

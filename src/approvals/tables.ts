@@ -14,7 +14,8 @@ import {
 import { CHOICES } from "../chat/events.js";
 import { threads } from "../chat/tables.js";
 import { instant } from "../db/database.js";
-import { TIERS } from "./rules.js";
+import { DIRECTIONS, GOODS_KINDS, TIMINGS } from "../toolkit/plan.js";
+import { TIERS, TOTALS } from "./rules.js";
 import { STATES } from "./states.js";
 
 export const approvals = pgTable(
@@ -38,16 +39,38 @@ export const approvals = pgTable(
     plan: json().notNull(),
     /** Such as `order:#W1`. */
     subject: text().notNull(),
+    // These repeat what the plan says, so that SQL can find and add up cards. Amounts are in minor units.
+    customerId: text(),
+    sample: boolean().notNull().default(false),
+    currency: text(),
+    amount: bigint({ mode: "number" }).notNull().default(0),
+    direction: text({ enum: DIRECTIONS }),
+    timing: text({ enum: TIMINGS }),
+    goods: bigint({ mode: "number" }).notNull().default(0),
+    goodsAre: text({ enum: GOODS_KINDS }).notNull().default("replaced"),
+    /** Rises whenever the figures on its card change. A button carries the one that it was drawn with. */
+    revision: integer().notNull().default(0),
+    /** Since when the figures on its card may be out of date. */
+    reviewSince: instant(),
+    /** When it was found open in a database that had gone back in time. */
+    rewoundAt: instant(),
     state: text({ enum: STATES }).notNull(),
     tier: text({ enum: TIERS }).notNull(),
-    /** Other money on the subject that counts towards the tier, in minor units. */
+    /** Other money and goods on the subject that count towards the tier, in minor units. */
     counted: bigint({ mode: "number" }).notNull(),
+    /** The setting because of which it needs two approvers, if that is one of the totals. */
+    pastTotal: text({ enum: TOTALS }),
     requesters: text().array().notNull(),
+    /** Those who were requesters until another made the request theirs alone. */
+    formerRequesters: text().array().notNull().default([]),
+    /** What its people were called, by their ids. */
+    names: json().notNull().default({}),
     approvedBy: text().array().notNull().default([]),
     approvedAt: instant(),
     selfConfirmedBy: text(),
     /** Who denied it, withdrew it, or said what came of it. */
     settledBy: text(),
+    settledAt: instant(),
     result: text(),
     /** Why it was denied. */
     reason: text(),
@@ -57,6 +80,8 @@ export const approvals = pgTable(
     attempts: integer().notNull().default(0),
     /** When a worker should next look, or null once it is settled. */
     dueAt: instant(),
+    /** Null once its approvers have been reminded. */
+    remindAt: instant(),
     expiresAt: instant().notNull(),
     createdAt: instant().notNull().defaultNow(),
   },
@@ -66,6 +91,10 @@ export const approvals = pgTable(
     index("approvals_requesters").using("gin", table.requesters),
     index("approvals_with_text").on(table.createdAt).where(sql`not ${table.erased}`),
     index("approvals_subject").on(table.subject),
+    index("approvals_subject_folded").on(sql`lower(${table.subject})`),
+    index("approvals_customer").on(table.customerId, table.serial),
+    index("approvals_approved").on(table.approvedAt),
+    index("approvals_dated").on(sql`coalesce(${table.settledAt}, ${table.createdAt})`),
     index("approvals_thread").on(table.threadKey),
     index("approvals_self_confirmed").on(table.selfConfirmedBy, table.approvedAt),
   ],
@@ -79,7 +108,13 @@ const approvalId = () =>
 /** The messages that show an approval's card. */
 export const cardMessages = pgTable(
   "card_messages",
-  { approvalId: approvalId(), line: text().notNull(), messageId: text().notNull() },
+  {
+    approvalId: approvalId(),
+    line: text().notNull(),
+    messageId: text().notNull(),
+    /** A digest of what it shows, where that is known. */
+    drawn: text(),
+  },
   (table) => [primaryKey({ columns: [table.approvalId, table.line, table.messageId] })],
 );
 
@@ -93,7 +128,11 @@ export const clicks = pgTable(
     place: json().notNull(),
     person: text().notNull(),
     replyTo: text(),
+    /** Where the platform sends the person's name along. Emptied once handled. */
+    name: text(),
     choice: text({ enum: CHOICES }).notNull(),
+    /** Of the card that was pressed. */
+    revision: integer().notNull().default(0),
     attempts: integer().notNull().default(0),
     /** Null once handled. */
     dueAt: instant(),
@@ -104,3 +143,6 @@ export const clicks = pgTable(
     index("clicks_due").on(table.lane, table.dueAt).where(isNotNull(table.dueAt)),
   ],
 );
+
+/** What the bot last found to be so, by which it notices a change: the rules in force, and which database it is on. */
+export const lastSeen = pgTable("last_seen", { name: text().primaryKey(), value: text().notNull() });

@@ -4,14 +4,15 @@ import type { AuditEntry } from "../audit/append.js";
 import { receiveOutcome } from "../chat/inbox.js";
 import { mentionAll } from "../chat/outgoing.js";
 import { NOW, only } from "../db/database.js";
-import { formatAmount, formatMoney } from "../lib/money.js";
+import { formatAmount } from "../lib/money.js";
 import { oneLine, storable } from "../lib/text.js";
 import { send } from "../outbox/send.js";
 import type { Step } from "../queue/commit.js";
 import { standingOf } from "./card.js";
-import { clicksFromHome } from "./clicks.js";
+import { outcomeOf } from "./outcome.js";
 import { type Approval, toApproval } from "./records.js";
-import { valueOfPlan } from "./rules.js";
+import { askForReview, redrawCard, redrawCustomers, redrawSiblings } from "./redraw.js";
+import { valueOfPlan } from "./stakes.js";
 import { canMove, OPEN, type State } from "./states.js";
 import { approvals } from "./tables.js";
 
@@ -63,28 +64,16 @@ export async function amend({ tx }: Step, approval: Approval, change: Change): P
   return toApproval(only(rows));
 }
 
-/** Every copy of the card, and the own page of anybody who pressed it there. */
-export async function redrawCard(step: Step, { id, place, copies }: Approval): Promise<void> {
-  for (const at of [place, ...copies]) send(step, at, { kind: "card_edit", approvalId: id });
-  for (const { place: home, person } of await clicksFromHome(step.tx, id)) send(step, home, { kind: "home", person });
-}
+/** After these, the subject is or may be other than its open cards say. */
+const UNSETTLING: readonly State[] = ["done", "failed", "stale"];
 
-/** What the model is told. */
-export function outcomeOf({ id, tool, plan, state, result, settledBy }: Approval): Record<string, string | null> {
-  return {
-    approval_id: id,
-    tool,
-    action: plan.title,
-    state,
-    result: settledBy && (state === "done" || state === "failed") ? "An approver checked this by hand." : result,
-    customer_id: plan.customer?.id ?? null,
-    money: plan.money ? formatMoney(plan.money.amount) : null,
-  };
-}
-
-async function announce(step: Step, approval: Approval): Promise<void> {
-  const { id, state, plan, place, requesters } = approval;
+async function announce(step: Step, from: Approval, approval: Approval, modelKnows: boolean): Promise<void> {
+  const { id, state, plan, place, requesters, subject } = approval;
   await redrawCard(step, approval);
+  const moved = UNSETTLING.includes(state) && (from.state !== "pending" || state === "done");
+  if (moved) await askForReview(step, eq(approvals.subject, subject));
+  else await redrawSiblings(step, approval);
+  await redrawCustomers(step, approval);
   const remedy = BAD_NEWS[state];
   if (remedy) {
     const phrase = [
@@ -95,7 +84,7 @@ async function announce(step: Step, approval: Approval): Promise<void> {
     ];
     send(step, place, { kind: "notice", phrase });
   }
-  receiveOutcome(step, approval.threadKey, `${id}:${state}`, outcomeOf(approval));
+  if (!modelKnows) receiveOutcome(step, approval.threadKey, `${id}:${state}`, outcomeOf(approval));
 }
 
 interface Move {
@@ -103,11 +92,15 @@ interface Move {
   actor?: string;
   result?: string;
   change?: Change;
+  /** The model made the move itself, in the card's own thread. */
+  modelKnows?: boolean;
 }
 
 /** Moves an approval on, with its audit row. A move that settles it also redraws the card and tells the model. */
-export async function transition(step: Step, from: Approval, { to, actor, result, change }: Move): Promise<Approval> {
-  if (!canMove(from.state, to)) throw new Error(`An approval cannot go from ${from.state} to ${to}`);
+export async function transition(step: Step, from: Approval, move: Move): Promise<Approval> {
+  const { to, actor, result, change, modelKnows = false } = move;
+  if (!canMove(from.state, to, from.rewoundAt !== null))
+    throw new Error(`An approval cannot go from ${from.state} to ${to}`);
   const open = OPEN.includes(to);
   const approval = await amend(step, from, {
     state: to,
@@ -115,10 +108,11 @@ export async function transition(step: Step, from: Approval, { to, actor, result
     dueAt: open ? NOW : null,
     result: result && storable(result),
     settledBy: open ? undefined : actor,
+    settledAt: open ? undefined : NOW,
     ...change,
   });
   const facts = to === "approved" ? { self_confirmed: approval.selfConfirmedBy !== null } : {};
   step.audit(auditOf(approval, to, { actor, facts, text: result }));
-  if (!open) await announce(step, approval);
+  if (!open) await announce(step, from, approval, modelKnows);
   return approval;
 }

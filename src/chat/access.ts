@@ -60,6 +60,10 @@ export function objectionTo(
   };
 }
 
+/** The groups and roles on a platform whose members are staff or approvers. */
+export const groupsOn = (platform: string, { staff, approvers }: Access): string[] =>
+  entriesOn(platform, [...staff, ...approvers]).filter(isGroup);
+
 /** Every person, group and role on a platform that any setting names. */
 export const peopleOn = (platform: string, { access, hand_off }: Config): string[] =>
   entriesOn(platform, [...access.approvers, ...access.staff, ...hand_off.to]);

@@ -62,7 +62,7 @@ export interface ChatMessage extends z.infer<typeof saidSchema> {
 
 export const callsTheBot = ({ to }: Pick<ChatMessage, "to">): boolean => to === "bot" || to === "direct";
 
-export const CHOICES = ["approve", "deny", "happened", "did_not_happen"] as const;
+export const CHOICES = ["approve", "deny", "happened", "did_not_happen", "claim"] as const;
 export type Choice = (typeof CHOICES)[number];
 
 interface Interaction {
@@ -76,7 +76,11 @@ interface Interaction {
 
 export interface Click extends Interaction {
   approvalId: string;
+  /** Of the card as the person saw it. */
+  revision: number;
   choice: Choice;
+  /** Where the platform sends the person's name along. */
+  name?: string;
 }
 
 /** As a whole message in a thread, each of these is an order to the bot and not a question for the model. */

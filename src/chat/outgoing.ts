@@ -54,6 +54,8 @@ export type Whisper = z.infer<typeof whisperSchema>;
 
 export interface Card {
   approvalId: string;
+  /** Rises whenever its figures change. */
+  revision: number;
   title: string;
   tone: "waiting" | "good" | "bad" | "neutral";
   /** Plain text, to be shown whole. */

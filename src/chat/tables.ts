@@ -39,6 +39,8 @@ export const threads = pgTable(
     requesters: text().array().notNull().default([]),
     /** `requesters` have had a card, so the next person to speak starts the list anew. */
     carded: boolean().notNull().default(false),
+    /** When the conversation was last reset. */
+    resetAt: instant(),
     customerIds: text().array().notNull().default([]),
     /** When the latest message was sent whose inbox row has been pruned. Nothing that old is taken in again. */
     prunedUpTo: instant(),

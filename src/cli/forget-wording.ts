@@ -36,6 +36,7 @@ export function toBeRemoved({ subject, threads, counts }: Holdings): string {
     counts.setAside > 0 &&
       `${plural(counts.setAside, "message")} that "countersign retry" could otherwise still answer or send`,
     counts.thumbs > 0 && plural(counts.thumbs, "thumb"),
+    counts.names > 0 && `their name on ${plural(counts.names, "record")} of cards`,
     `the personal text of ${plural(counts.cards, "card")} and ${plural(counts.auditTexts, "audit row")}`,
     counts.tickets + counts.emails > 0 &&
       `the text of ${plural(counts.tickets, "ticket")} and ${plural(counts.emails, "email")} that the bot wrote in the built-in store`,

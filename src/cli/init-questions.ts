@@ -83,6 +83,7 @@ export class Interview {
     return {
       env,
       variables,
+      file: "",
       folder: process.cwd(),
       config: { ...this.#rest, model: { ...this.#rest.model, name }, access, backends },
     };

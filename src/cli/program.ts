@@ -145,6 +145,11 @@ program
   .description("carry everything in the embedded database over to the PostgreSQL at DATABASE_URL")
   .action(async () => (await import("./move.js")).move());
 
+program
+  .command("restored")
+  .description("say that the database was restored from a backup, so that no open card runs a second time")
+  .action(async () => (await import("./restored.js")).restored());
+
 const evaluation = program
   .command("eval")
   .description("run cases through the real pipeline on a scratch store, and score the model")

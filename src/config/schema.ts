@@ -38,13 +38,21 @@ const toolRule = section({
     .describe("The least that it needs, whatever its value"),
 });
 
-const THRESHOLDS = ["self_confirm_up_to", "self_confirm_per_day", "two_approvers_above"] as const;
+const THRESHOLDS = [
+  "self_confirm_up_to",
+  "self_confirm_per_day",
+  "two_approvers_above",
+  "per_customer_30_days",
+  "team_per_day",
+] as const;
 
 const approvals = section({
   currency: currencySchema.default("USD").describe("The currency of a threshold that names none"),
   self_confirm_up_to: threshold.default(100).describe("Up to this value, whoever asked may confirm"),
   self_confirm_per_day: threshold.default(500).describe("One person's total of those, in 24 hours"),
   two_approvers_above: threshold.default(1000).describe("Above this value, two approvers are needed"),
+  per_customer_30_days: threshold.optional().describe("Past this total for one customer, two approvers are needed"),
+  team_per_day: threshold.optional().describe("Past this total for everybody, in 24 hours, two approvers are needed"),
   expires_after: duration(366).prefault("24h").describe("How long a card stays open"),
   channel: channels.describe("Gets a copy of each card that needs an approver"),
   tools: z
@@ -52,9 +60,10 @@ const approvals = section({
     .default({})
     .describe("Rules for single tools"),
 }).superRefine((rules, context) => {
-  const named = THRESHOLDS.flatMap((key) => (typeof rules[key] === "number" ? [] : Object.keys(rules[key])));
+  const given = THRESHOLDS.flatMap((key) => (rules[key] === undefined ? [] : [{ key, setting: rules[key] }]));
+  const named = given.flatMap(({ setting }) => (typeof setting === "number" ? [] : Object.keys(setting)));
   for (const currency of new Set(named)) {
-    for (const key of THRESHOLDS.filter((key) => thresholdIn(rules[key], currency, rules.currency) === undefined)) {
+    for (const { key } of given.filter(({ setting }) => thresholdIn(setting, currency, rules.currency) === undefined)) {
       const message = `has no amount in ${currency}, though another threshold has. Give one for each currency, such as { ${rules.currency}: 100, ${currency}: 100 }.`;
       context.addIssue({ code: "custom", message, path: [key] });
     }

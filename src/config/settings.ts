@@ -13,6 +13,8 @@ export interface Settings {
   env: Env;
   /** `instructions` holds the text itself, also where the file named a path. */
   config: Config;
+  /** Where countersign.yaml is, or would be. */
+  file: string;
   /** What a path in the file is relative to. */
   folder: string;
   /** The environment with `.env`, for a team's own tools and servers. */
@@ -80,6 +82,7 @@ export function loadSettings({ cwd, variables: real, actions, warn, missing, use
   return {
     env: { ...env, COUNTERSIGN_DATA_DIR: resolve(cwd, env.COUNTERSIGN_DATA_DIR) },
     config,
+    file: path,
     folder: dirname(path),
     variables,
   };

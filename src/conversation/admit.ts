@@ -1,21 +1,24 @@
 // Moves a thread's unread events from the inbox into its transcript.
 
 import type { SQL } from "drizzle-orm";
+import type { AuditEntry } from "../audit/append.js";
 import { isNamedChannel } from "../chat/access.js";
 import { type ChatMessage, callsTheBot, controlIn } from "../chat/events.js";
 import { markHandled, type Unread, unreadIn } from "../chat/inbox.js";
 import { failureOf } from "../chat/platform.js";
 import type { Thread } from "../chat/threads.js";
+import { NOW } from "../db/database.js";
 import { rootCause } from "../lib/errors.js";
 import { oneLine } from "../lib/text.js";
 import { MINUTE } from "../lib/time.js";
 import { firstIn } from "../outbox/hushed.js";
 import { type Parcel, send } from "../outbox/send.js";
 import { readAttachments } from "./attachments.js";
+import { auditOfCall } from "./calls.js";
 import { asBackground, catchUp, quoted, withFileNames } from "./catch-up.js";
 import { effectOf } from "./controls.js";
 import type { Conversation } from "./conversation.js";
-import { type Entry, nextStep } from "./entries.js";
+import { type Entry, endsATurn, nextStep } from "./entries.js";
 import { handOff } from "./hand-off.js";
 import { isChatter, type Screening, screen } from "./screen.js";
 
@@ -83,6 +86,7 @@ async function take(conversation: Conversation, batch: Batch, message: Message):
     batch.callsAPerson ||= screening.control === "human";
     entries.push(...(entry ? [entry] : []));
     thread.quiet = quiet;
+    if (screening.control === "reset") Object.assign(thread, { requesters: [], carded: false });
   }
   if (screening.kind !== "admit") return;
   const own = (message.attachments ?? []).map((attachment) => ({ ...attachment, from: name }));
@@ -111,6 +115,13 @@ async function take(conversation: Conversation, batch: Batch, message: Message):
   if (thread.quiet === "handed_off") thread.quiet = null;
 }
 
+/** A stop can end a turn with calls unanswered. After a crash, one of them may already have reached its back end. */
+function callsCutOff({ recent, thread, services }: Conversation, added: readonly Entry[]): AuditEntry[] {
+  const next = nextStep(recent);
+  if (next.kind !== "run" || !added.some(endsATurn)) return [];
+  return next.calls.map((call) => ({ ...auditOfCall(call, thread, services.tools), facts: { result: "stopped" } }));
+}
+
 async function store(conversation: Conversation, batch: Batch): Promise<void> {
   const { thread, entries, parcels, read, ignored, refusals, callsAPerson } = batch;
   const { key, place, state, joinedAt, quiet, requesters, carded } = thread;
@@ -120,17 +131,20 @@ async function store(conversation: Conversation, batch: Batch): Promise<void> {
   const write: Parameters<Conversation["checkpointAtOnce"]>[0] = (writes, append) => {
     if (callsAPerson) handOff(writes, thread, "Somebody in this thread has asked for a person to take over.", config);
     writes.changeThread(key, { behind, state, joinedAt, quiet, requesters, carded });
+    if (entries.some(({ kind }) => kind === "reset")) writes.changeThread(key, { resetAt: NOW });
     append(...entries);
     for (const statement of batch.writes) writes.write(statement);
     markHandled(writes, read, "read");
     markHandled(writes, ignored, "ignored");
     send(writes, place, ...parcels);
   };
-  if (refusals.length === 0) {
+  const cutOff = callsCutOff(conversation, entries);
+  if (refusals.length + cutOff.length === 0) {
     await conversation.checkpointAtOnce(write);
   } else {
     await conversation.checkpoint(async (step, append) => {
       write(step, append);
+      for (const entry of cutOff) step.audit(entry);
       for (const { person, why, note, quietMs } of refusals) {
         const about = why === "channel" || why === "thread" ? place.channel : "";
         if (!(await firstIn(step.tx, quietMs, `${why} ${person} ${about}`))) continue;

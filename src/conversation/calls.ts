@@ -2,6 +2,9 @@
 
 import { propose } from "../approvals/propose.js";
 import { subjectLease, subjectOf } from "../approvals/records.js";
+import { withdraw, withdrawCard } from "../approvals/withdraw.js";
+import type { AuditEntry } from "../audit/append.js";
+import type { Thread } from "../chat/threads.js";
 import { allEnded } from "../lib/lists.js";
 import { withIds } from "../lib/log.js";
 import { oneLine, shorten } from "../lib/text.js";
@@ -11,13 +14,15 @@ import { send } from "../outbox/send.js";
 import type { Step } from "../queue/commit.js";
 import type { Lease } from "../queue/leases.js";
 import { planSchema, type StoredPlan } from "../toolkit/plan.js";
-import { type Action, Refusal, refuse } from "../toolkit/tool.js";
+import { type Action, Refusal, refuse, type Tool } from "../toolkit/tool.js";
 import { isAllowedIn, notHere } from "./allowance.js";
 import type { Conversation } from "./conversation.js";
 import type { Call, Entry } from "./entries.js";
 import { guarded, type Running } from "./guarded.js";
 import { handOff } from "./hand-off.js";
 import { OFFER_A_PERSON } from "./notices.js";
+import { requestersOf, speakersIn } from "./requesters.js";
+import { StoppedError } from "./stops.js";
 import {
   type Arguments,
   parseArguments,
@@ -28,6 +33,13 @@ import {
   toOutput,
 } from "./tool-results.js";
 
+export function auditOfCall(call: Call, { key, requesters }: Thread, tools: ReadonlyMap<string, Tool>): AuditEntry {
+  // An unknown name is the model's own text, which has no place in the chain or the log.
+  const tool = tools.get(call.name)?.name;
+  const text = shorten(tool ? call.arguments : `${call.name} ${call.arguments}`, 10_000);
+  return { event: "tool_call", threadKey: key, requesters, tool, text };
+}
+
 /** Stores the call's result, with its audit row and whatever `decide` writes, in one step. */
 async function record(
   running: Running,
@@ -36,26 +48,14 @@ async function record(
 ): Promise<void> {
   const { conversation, call, customerIds, orderId } = running;
   const { services, thread } = conversation;
-  // An unknown name is the model's own text, which has no place in the chain or the log.
-  const tool = services.tools.get(call.name)?.name;
+  const entry = auditOfCall(call, thread, services.tools);
   const status = await conversation.checkpoint(
     async (step, append) => {
       const facts: Record<string, string> = {};
-      const text = tool ? call.arguments : `${call.name} ${call.arguments}`;
-      const { key: threadKey, requesters } = thread;
-      step.audit({
-        event: "tool_call",
-        threadKey,
-        requesters,
-        tool,
-        orderId,
-        customerIds: [...customerIds],
-        facts,
-        text: shorten(text, 10_000),
-      });
+      step.audit({ ...entry, orderId, customerIds: [...customerIds], facts });
       const result = typeof decide === "function" ? await decide(step) : decide;
       facts.result = result.status;
-      if (running.down && (await firstIn(step.tx, MINUTE, `down ${threadKey} ${running.down}`))) {
+      if (running.down && (await firstIn(step.tx, MINUTE, `down ${thread.key} ${running.down}`))) {
         send(step, thread.place, {
           kind: "notice",
           phrase: [`I can't use ${running.down} just now, because it keeps failing.${OFFER_A_PERSON}`],
@@ -78,7 +78,7 @@ async function record(
       title: running.title,
       status: status === "ok" || status === "pending" ? "done" : "failed",
     });
-  services.log.info({ tool, status }, "tool call");
+  services.log.info({ tool: entry.tool, status }, "tool call");
 }
 
 async function proposeAction(running: Running, action: Action, { given, args }: Arguments): Promise<void> {
@@ -92,6 +92,7 @@ async function proposeAction(running: Running, action: Action, { given, args }: 
   // The first plan only finds the canonical id. The one on the card is made while nothing else can act on that id.
   const first = await makePlan();
   if (!("value" in first)) return record(running, first);
+  const asking = await requestersOf(running.conversation);
   await services.leases.waitFor(subjectLease(subjectOf(first.value)), signal, async (subject) => {
     const planned = await makePlan();
     if (!("value" in planned)) return record(running, planned);
@@ -102,14 +103,18 @@ async function proposeAction(running: Running, action: Action, { given, args }: 
       threadKey: thread.key,
       place: thread.place,
       direct: thread.direct,
-      requesters: thread.requesters,
+      ...asking,
     };
     await record(
       running,
       async (step) => {
         const proposed = await propose(step, proposal, services.config);
         if (proposed instanceof Refusal) return resultOf(proposed);
-        running.conversation.thread = { ...thread, carded: thread.carded || proposed.isNew };
+        if (proposed.isNew) {
+          const change = { carded: true, requesters: [...asking.requesters] };
+          step.changeThread(thread.key, change);
+          running.conversation.thread = { ...thread, ...change };
+        }
         withIds({ approval: proposed.approval.id }, () =>
           services.log.info({ tool: action.name, isNew: proposed.isNew }, "proposed"),
         );
@@ -117,6 +122,17 @@ async function proposeAction(running: Running, action: Action, { given, args }: 
       },
       subject,
     );
+  });
+}
+
+function withdrawAction(running: Running, { args }: Arguments): Promise<void> {
+  const { services, signal, thread, recent } = running.conversation;
+  const { card_id: cardId } = withdrawCard.parameters.parse(args);
+  const request = { cardId, threadKey: thread.key, speakers: speakersIn(recent), signal };
+  return withdraw(services, request, (decide, card, ...held) => {
+    if (card?.customerId) running.customerIds.add(card.customerId);
+    if (card?.plan.subject.kind === "order") running.orderId = card.plan.subject.id;
+    return record(running, async (step) => resultOf(await decide(step)), ...held);
   });
 }
 
@@ -151,11 +167,24 @@ async function answer(running: Running): Promise<void> {
   running.title = shorten(oneLine(tool.progress?.(parsed.args) ?? `Using ${tool.name}`), 80);
   conversation.live.showTask({ id: call.id, title: running.title, status: "running" });
   if (tool.kind === "action") return proposeAction(running, tool, parsed);
+  if (tool === withdrawCard) return withdrawAction(running, parsed);
   const ran = await guarded(running, (context) => tool.run(parsed.args, context));
   return record(running, "value" in ran ? resultOf(ran.value) : ran);
 }
 
-/** Reads run side by side. Writes and proposals run one at a time, in the model's order. */
+/** A call that is stopped may have reached its back end, so it goes on the record like any other. */
+async function answerUnlessStopped(running: Running): Promise<void> {
+  try {
+    running.conversation.signal.throwIfAborted();
+    await answer(running);
+  } catch (error) {
+    if (error instanceof StoppedError && running.title)
+      await record(running, problem("stopped", "Staff interrupted this call while it ran. It may have taken effect."));
+    throw error;
+  }
+}
+
+/** Reads run side by side. The rest run one at a time: withdrawals, so that nothing counts what is taken back, and then the model's order. */
 export async function answerCalls(
   conversation: Conversation,
   calls: readonly Call[],
@@ -181,10 +210,11 @@ export async function answerCalls(
   }
   // Some servers number their calls from one in every response, so the call's id alone is no key.
   const start = (call: Call): Promise<void> =>
-    answer({ conversation, call, key: `${thread.key}:${responseId}:${call.id}`, customerIds: new Set() });
+    answerUnlessStopped({ conversation, call, key: `${thread.key}:${responseId}:${call.id}`, customerIds: new Set() });
   const reads = calls.filter((call) => services.tools.get(call.name)?.kind === "read");
   const inOrder = async (): Promise<void> => {
-    for (const call of calls) if (!reads.includes(call)) await start(call);
+    const withdrawals = calls.filter((call) => services.tools.get(call.name) === withdrawCard);
+    for (const call of new Set([...withdrawals, ...calls])) if (!reads.includes(call)) await start(call);
   };
   // All must end before a failure is thrown, or one could still be writing after the lease has gone.
   await allEnded([...reads.map(start), inOrder()]);

@@ -1,7 +1,7 @@
 // Keeps a long thread within what the model can take.
 import { z } from "zod";
+import { outcomeOf } from "../approvals/outcome.js";
 import { latestApprovalsIn } from "../approvals/records.js";
-import { outcomeOf } from "../approvals/transition.js";
 import { piecesOf } from "../chat/outgoing.js";
 import { cut, shorten } from "../lib/text.js";
 import type { Form, Usage } from "../model/model.js";

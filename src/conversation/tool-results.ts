@@ -8,7 +8,7 @@ import { Refusal } from "../toolkit/tool.js";
 
 export interface Result {
   /** For the audit trail. */
-  status: "ok" | "pending" | "refused" | "invalid" | "timeout" | "error";
+  status: "ok" | "pending" | "refused" | "invalid" | "timeout" | "error" | "stopped";
   body: unknown;
 }
 
@@ -20,7 +20,7 @@ export function resultOf(value: unknown): Result {
     : { status: "ok", body: value ?? null };
 }
 
-export function pendingResult({ approval, isNew }: Proposed, threadKey: string): Result {
+export function pendingResult({ approval, isNew, beside, repeat }: Proposed, threadKey: string): Result {
   const needs = { requester: "the requester or an approver", approver: "an approver", two_approvers: "two approvers" };
   const where = approval.threadKey === threadKey ? "in this thread" : "in another thread";
   return {
@@ -31,6 +31,11 @@ export function pendingResult({ approval, isNew }: Proposed, threadKey: string):
       action: approval.plan.title,
       needs: needs[approval.tier],
       ...(!isNew && { already_open: where }),
+      possible_repeat: repeat,
+      ...(beside.length > 0 && {
+        also_open: beside.map(({ id, plan }) => ({ approval_id: id, action: plan.title })),
+        if_this_replaces_one: "Call withdraw_card on it now, or both can be approved.",
+      }),
       note: isNew
         ? "A card has been posted. Nothing has happened yet. You will be told the outcome."
         : `The same action already has an open card ${where}, so no new one was posted. Nothing has happened yet.`,

@@ -24,6 +24,7 @@ export interface SeenCard {
   subject: string;
   amount?: number;
   state: string;
+  revision: number;
 }
 
 /** The bot, on a store of its own, with one thread. Each call ends when the bot has nothing left to do. */

@@ -1,8 +1,9 @@
 // Gets one parcel to its platform.
 
-import { drawCard } from "../approvals/card.js";
+import { cardMessagesAt, digestOf, recordCardMessage } from "../approvals/card-messages.js";
+import { currentCard } from "../approvals/history.js";
 import { homeFor } from "../approvals/overview.js";
-import { cardMessagesAt, loadApproval, recordCardMessage } from "../approvals/records.js";
+import { loadApproval } from "../approvals/records.js";
 import { newDraft } from "../chat/drafts.js";
 import { type Place, threadKey } from "../chat/events.js";
 import { receiveMessage } from "../chat/inbox.js";
@@ -89,14 +90,33 @@ async function discard(attempt: Attempt, { drafts, straysSince }: Of<"discard">)
 /** A copy away from its thread links back to it. */
 async function cardFor({ services, platform, place }: Attempt, approvalId: string): Promise<Card> {
   const approval = await loadApproval(services.db, approvalId);
-  const card = drawCard(approval, services.config.access);
+  const card = await currentCard(services.db, approval, services.config.access);
   if (threadKey(place) === approval.threadKey || approval.direct) return card;
   const link = await platform.linkTo(approval.place);
   return link ? { ...card, status: [...card.status, [{ link, label: "Open the thread" }]] } : card;
 }
 
+async function postCard(attempt: Attempt, { approvalId }: Of<"card">): Promise<void> {
+  const { services, place, unsureSince } = attempt;
+  const card = await cardFor(attempt, approvalId);
+  const messageId = await post(attempt, { kind: "card", card });
+  // A post that was found again shows the card as it was at the time.
+  await recordCardMessage(services.db, card, place, messageId, unsureSince ? null : undefined);
+}
+
+/** Edits are rationed by the platform, and several that were queued together all draw the same card. */
+async function editCard(attempt: Attempt, { approvalId }: Of<"card_edit">): Promise<void> {
+  const { services, platform, place, unsureSince } = attempt;
+  for (const { messageId, drawn } of await cardMessagesAt(services.db, approvalId, place)) {
+    const card = await cardFor(attempt, approvalId);
+    if (drawn === digestOf(card) && !unsureSince) continue;
+    await platform.editCard(place, messageId, card);
+    await recordCardMessage(services.db, card, place, messageId);
+  }
+}
+
 async function notice(attempt: Attempt, { phrase, linkTo, offer }: Of<"notice">): Promise<void> {
-  const link = linkTo && (await attempt.platform.linkTo(linkTo));
+  const link = linkTo && (await attempt.services.platforms.get(linkTo.platform)?.linkTo(linkTo));
   await post(attempt, {
     kind: "notice",
     offer,
@@ -165,13 +185,9 @@ export async function transmit(attempt: Attempt, parcel: Parcel): Promise<void> 
       return platform.drafts
         .signal(place, parcel.activity)
         .catch((err) => services.log.debug({ err }, "could not signal"));
-    case "card": {
-      const messageId = await post(attempt, { kind: "card", card: await cardFor(attempt, parcel.approvalId) });
-      return recordCardMessage(services.db, parcel.approvalId, place, messageId);
-    }
+    case "card":
+      return postCard(attempt, parcel);
     case "card_edit":
-      for (const messageId of await cardMessagesAt(services.db, parcel.approvalId, place)) {
-        await platform.editCard(place, messageId, await cardFor(attempt, parcel.approvalId));
-      }
+      return editCard(attempt, parcel);
   }
 }

@@ -103,13 +103,14 @@ export function eraseConversation(db: Db, lease: Lease, key: string, before?: Da
   });
 }
 
-function withoutText(tool: string, { subject, customer, money, goods, sample }: StoredPlan): StoredPlan {
+function withoutText(tool: string, { subject, customer, money, goods, goodsAre, sample }: StoredPlan): StoredPlan {
   return {
     title: `${tool} on ${subject.kind} ${subject.id}`,
     subject,
     customer: customer && { id: customer.id, name: ERASED },
     money: money && { ...money, destination: ERASED },
     goods,
+    goodsAre,
     changes: [],
     details: [],
     effect: null,
@@ -128,6 +129,7 @@ export async function eraseCards(db: Db, which: SQL | undefined): Promise<number
       .set({
         erased: true,
         args: {},
+        names: {},
         plan: withoutText(tool, plan),
         result: result && ERASED,
         reason: reason && ERASED,

@@ -13,6 +13,7 @@ import type { Subject } from "./concerned.js";
 import { eraseAuditText, eraseCards, eraseConversation, eraseSetAside, leaseToErase } from "./erase.js";
 import type { Holdings, Writings } from "./holdings.js";
 import { among } from "./mentions.js";
+import { eraseName } from "./staff-names.js";
 
 /** Gives the threads that had to be left, because the bot is still at work in them. */
 export async function forget(db: Db, leases: Leases, writings: Writings, holdings: Holdings): Promise<string[]> {
@@ -23,7 +24,9 @@ export async function forget(db: Db, leases: Leases, writings: Writings, holding
     await writings.erase(tx, holdings);
     await eraseCards(tx, among(approvals.threadKey, keys));
     await eraseAuditText(tx, auditRows);
-    if (subject.kind === "person") await tx.delete(feedback).where(isPerson(feedback.person, subject.id));
+    if (subject.kind !== "person") return;
+    await tx.delete(feedback).where(isPerson(feedback.person, subject.id));
+    await eraseName(tx, subject.id);
   });
   const busy: string[] = [];
   const done: string[] = [];

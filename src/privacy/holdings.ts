@@ -14,6 +14,7 @@ import { outbox } from "../outbox/tables.js";
 import { concerning, type Subject } from "./concerned.js";
 import type { Identity } from "./identity.js";
 import { among, holdsWords, THREAD_OF_POST } from "./mentions.js";
+import { countName } from "./staff-names.js";
 
 /** What the bot wrote in these threads, for these cards, or about this customer. */
 export interface WritingsScope {
@@ -31,7 +32,8 @@ export interface Writings {
   naming(db: Db, customer: Identity): Promise<WritingsScope>;
 }
 
-type Removable = "entries" | "files" | "labels" | "cards" | "auditTexts" | "thumbs" | "setAside" | "tickets" | "emails";
+type Removable =
+  "entries" | "files" | "labels" | "cards" | "auditTexts" | "thumbs" | "names" | "setAside" | "tickets" | "emails";
 
 export interface Holdings extends WritingsScope {
   subject: Subject;
@@ -90,6 +92,7 @@ export async function holdingsOn(db: Db, writings: Writings, subject: Subject): 
       inArray(auditTexts.seq, db.select({ seq: audit.seq }).from(audit).where(auditRows)),
     ),
     thumbs: subject.kind === "person" ? await db.$count(feedback, isPerson(feedback.person, subject.id)) : 0,
+    names: subject.kind === "person" ? await countName(db, subject.id) : 0,
     setAside: (await messages("set_aside")) + (await db.$count(outbox, and(posts, isNotNull(outbox.setAsideAt)))),
     tickets,
     emails,

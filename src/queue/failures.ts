@@ -1,5 +1,5 @@
 // What becomes of a job that throws: it waits longer each time, and is then set aside.
-import { and, eq, gt, notExists, sql } from "drizzle-orm";
+import { and, eq, gt, isNotNull, notExists, sql } from "drizzle-orm";
 import { isConnectionLost } from "../db/connection-lost.js";
 import { type Db, fromNow, NOW } from "../db/database.js";
 import { rootCause } from "../lib/errors.js";
@@ -7,7 +7,7 @@ import { shorten, storable } from "../lib/text.js";
 import { backoff, SECOND } from "../lib/time.js";
 import type { Services } from "../services.js";
 import { commit } from "./commit.js";
-import { type JobKind, leaseFor } from "./job.js";
+import { type Job, type JobKind, leaseFor } from "./job.js";
 import { LeaseLostError } from "./leases.js";
 import { jobFailures, leases } from "./tables.js";
 
@@ -79,4 +79,10 @@ export async function forgetFailure(db: Db, name: string): Promise<void> {
     .from(leases)
     .where(and(eq(leases.name, name), gt(leases.expiresAt, sql`now()`)));
   await db.delete(jobFailures).where(and(eq(jobFailures.name, name), notExists(holder)));
+}
+
+export async function isSetAside(db: Db, job: Job): Promise<boolean> {
+  return (
+    (await db.$count(jobFailures, and(eq(jobFailures.name, leaseFor(job)), isNotNull(jobFailures.setAsideAt)))) > 0
+  );
 }

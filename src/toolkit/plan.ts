@@ -4,6 +4,10 @@ import { moneySchema } from "../lib/money.js";
 /** A negative amount would lower what counts towards a threshold. */
 const stake = moneySchema.extend({ minor: z.int().nonnegative() });
 
+export const DIRECTIONS = ["to_customer", "from_customer", "between_methods"] as const;
+export const TIMINGS = ["now", "promised", "as_promised"] as const;
+export const GOODS_KINDS = ["replaced", "redirected", "as_promised"] as const;
+
 /** The exact effect of an action. The card is drawn from it, and it alone is what runs. */
 export const planSchema = z.object({
   /** Such as "Refund 20.00 USD on order #W1". */
@@ -14,15 +18,19 @@ export const planSchema = z.object({
   money: z
     .object({
       amount: stake,
-      direction: z.enum(["to_customer", "from_customer", "between_methods"]),
+      direction: z.enum(DIRECTIONS),
       /** It moves `now`, is `promised` for later, or moves now `as_promised` before. */
-      timing: z.enum(["now", "promised", "as_promised"]),
+      timing: z.enum(TIMINGS),
       /** Where it goes or comes from, in words. */
       destination: z.string(),
     })
     .optional(),
   /** The worth of the goods that it redirects or replaces. */
   goods: stake.optional(),
+  /** They are `replaced` unless this says that they are only `redirected`, or go out `as_promised` before. */
+  goodsAre: z.enum(GOODS_KINDS).optional(),
+  /** All that the back end has paid back on the subject so far, through the bot or not. */
+  refunded: stake.optional(),
   changes: z.array(z.object({ label: z.string(), before: z.string(), after: z.string() })).default([]),
   /** `multiline` keeps a value's line breaks. Any other is shown on one line, so that it cannot pose as more of the card. */
   details: z.array(z.object({ label: z.string(), value: z.string(), multiline: z.boolean().optional() })).default([]),

@@ -77,6 +77,11 @@ export interface Attempt {
   signal: AbortSignal;
 }
 
+export interface Inquiry extends Attempt {
+  /** The action may never have been approved, so a `check` must not finish what it finds half done. */
+  readOnly?: boolean;
+}
+
 /** Runs only after an entitled person has approved its plan. */
 export interface Action<Args = unknown, Effect = unknown> extends Described<Args> {
   kind: "action";
@@ -91,7 +96,7 @@ export interface Action<Args = unknown, Effect = unknown> extends Described<Args
   /** An exception means that the result is not known, unless it is a harmless `BackendError`. */
   execute(plan: Plan<Effect>, idempotencyKey: string, attempt: Attempt): Promise<Execution>;
   /** Asks the back end what came of it. Gives `undefined` if it finds no trace. */
-  check?(plan: Plan<Effect>, idempotencyKey: string, attempt: Attempt): Promise<Execution | undefined>;
+  check?(plan: Plan<Effect>, idempotencyKey: string, inquiry: Inquiry): Promise<Execution | undefined>;
 }
 
 export type Tool = DirectTool | Action;

@@ -1,7 +1,8 @@
 // What becomes of an approved action when its back end misbehaves.
 import { expect, test, vi } from "vitest";
 import { z } from "zod";
-import { defineAction } from "../../src/toolkit/tool.js";
+import { defineAction, defineTool } from "../../src/toolkit/tool.js";
+import { calls } from "../fakes/openai.js";
 import { bigOrders } from "../support/shop.js";
 import { gate, until } from "../support/wait.js";
 import { sharedWorld } from "../support/world.js";
@@ -31,10 +32,23 @@ const payout = (name, idempotent) =>
     check: ({ effect }) => backEnds.get(effect.order).check(),
   });
 
+const noteWritten = gate();
+const slowNote = defineTool({
+  kind: "write",
+  name: "slow_note",
+  description: "Use in tests.",
+  parameters: z.object({}),
+  run(_args, { touch }) {
+    touch({ customerId: "c1" });
+    noteWritten.open();
+    return new Promise(() => {});
+  },
+});
+
 const w = sharedWorld({
   snapshot: bigOrders(1),
   config: { tools: { timeout: "1.5s" }, approvals: { tools: { refund_order: { expires_after: "3s" } } } },
-  tools: (builtIn) => [...builtIn, payout("keyed", true), payout("unkeyed", false)],
+  tools: (builtIn) => [...builtIn, payout("keyed", true), payout("unkeyed", false), slowNote],
 });
 
 const DONE = { status: "done", summary: "Paid." };
@@ -97,7 +111,7 @@ test.each([
 
   await w.click(w.manager, card, label);
   expect(thread.posts()[0]).toMatchObject({ text: expect.stringContaining(`<@${w.manager}> ${shown}`), buttons: {} });
-  await w.click(w.lead, waiting.first);
+  await w.click(w.lead, waiting.cards()[0]);
   expect(shop.execute).toHaveBeenCalledTimes(2);
 });
 
@@ -149,4 +163,27 @@ test("a card that nobody decides expires, the requester is told, and a late clic
   await w.click(w.lead, thread.first);
   expect(thread.posts()[0]).toMatchObject({ text: expect.stringContaining("Expired"), buttons: {} });
   expect(await w.refunds("#W1")).toEqual([]);
+});
+
+test("while a card's figures cannot be brought up to date, it says so and can be denied but not approved", async () => {
+  const shop = backEnd({ execute: async () => DONE });
+  const [waiting, running] = [await propose("keyed", shop, 11_000), await propose("keyed", shop, 12_000)];
+  shop.execute.mockImplementationOnce(async () => shop.plan.mockImplementation(lostReply) && DONE);
+  await w.click(w.lead, running.first);
+  await w.click(w.lead, await waiting.shows("may be out of date"));
+  expect(w.chat.privateNotes(w.lead).at(-1)).toContain("was not counted");
+  await w.click(w.lead, waiting.first, "Deny");
+  expect([waiting.texts()[0], shop.execute.mock.calls.length]).toEqual([expect.stringContaining("Denied by"), 1]);
+});
+
+test("a write that Stop cuts off is on the audit trail, and so is a call that it kept from starting", async () => {
+  const thread = await w.ask([calls(["slow_note", {}], ["create_ticket", { subject: "a", body: "b" }])]);
+  await noteWritten;
+  await thread.reply("stop");
+  await w.idle();
+  const rows = (await w.audit()).filter(({ threadKey }) => threadKey.endsWith(thread.id));
+  expect(rows).toMatchObject([
+    { tool: "slow_note", customerIds: ["c1"], facts: { result: "stopped" } },
+    { tool: "create_ticket", facts: { result: "stopped" } },
+  ]);
 });

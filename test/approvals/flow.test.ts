@@ -2,12 +2,14 @@ import { eq } from "drizzle-orm";
 import { describe, expect, test } from "vitest";
 import { approvals } from "../../src/approvals/tables.js";
 import { call, calls, say } from "../fakes/openai.js";
+import { fakeSlack } from "../fakes/slack.js";
 import { bigOrders } from "../support/shop.js";
 import { gate, until } from "../support/wait.js";
 import { sharedWorld } from "../support/world.js";
 
 const ORDERS = 30;
-const w = sharedWorld({ snapshot: bigOrders(ORDERS) });
+// These settle more cards in a minute than Slack allows edits.
+const w = sharedWorld({ snapshot: bigOrders(ORDERS), chat: () => fakeSlack({ limits: false }) });
 
 let used = 0;
 const freshOrder = () => `#W${++used}`;

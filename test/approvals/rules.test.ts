@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { TIERS, tierFor, withinDailyLimit } from "../../src/approvals/rules.js";
+import { isWithin, TIERS, tierFor } from "../../src/approvals/rules.js";
 import { configSchema } from "../../src/config/schema.js";
 
 const rulesWith = (approvals = {}) => configSchema.parse({ approvals }).approvals;
 const usd = (minor) => ({ minor, currency: "USD" });
-const paying = (minor, timing = "now") => ({ money: { amount: usd(minor), timing } });
+const paying = (minor, timing = "now") => ({ money: { amount: usd(minor), direction: "to_customer", timing } });
 const tier = (plan, others = [], rules = rulesWith()) =>
   tierFor({ tool: "refund_order", plan, others, withoutValue: "approver" }, rules);
 
@@ -82,5 +82,37 @@ test("thresholds can be given for each currency, which share one daily allowance
   ]);
   expect(tierFor({ tool: "cancel_order", plan: worth(1, "JPY"), others: [] }, rules)).toBe("approver");
   const half = [{ minor: 37_500, currency: "JPY" }];
-  expect([25_000, 25_001].map((cents) => withinDailyLimit(worth(cents, "USD"), half, rules))).toEqual([true, false]);
+  expect([25_000, 25_001].map((cents) => isWithin(rules.self_confirm_per_day, [...half, usd(cents)], rules))).toEqual([
+    true,
+    false,
+  ]);
+});
+
+test("goods that were replaced count towards what follows, once, and goods that were only redirected do not", () => {
+  const goods = (minor, goodsAre) => ({ goods: usd(minor), goodsAre });
+  expect(tier(paying(100_000), [goods(100_000)])).toBe("two_approvers");
+  expect(tier(paying(5000), [goods(100_000, "redirected")])).toBe("requester");
+  expect(tier(goods(8000, "as_promised"), [goods(8000)])).toBe("requester");
+  expect(tier(paying(2000), [goods(8000), goods(8000, "as_promised")])).toBe("requester");
+});
+
+test("the rule for refunds is the least for whatever pays money back, unless that has a rule of its own", () => {
+  const forReturn = (tools, plan = paying(5000, "promised")) =>
+    tierFor({ tool: "return_items", plan, others: [], withoutValue: "approver" }, rulesWith({ tools }));
+  const refund_order = { self_confirm_up_to: 10 };
+  expect(forReturn({ refund_order })).toBe("approver");
+  expect(forReturn({ refund_order: { needs: "two_approvers" }, return_items: { expires_after: "1h" } })).toBe(
+    "two_approvers",
+  );
+  expect(forReturn({ refund_order, return_items: { self_confirm_up_to: 60 } })).toBe("requester");
+  expect(forReturn({ refund_order }, { goods: usd(5000) })).toBe("requester");
+  expect(forReturn({ refund_order: { self_confirm_up_to: 900 } }, paying(20_000, "promised"))).toBe("approver");
+});
+
+test("a total must be given in every currency that has thresholds", () => {
+  const each = { USD: 100, EUR: 100 };
+  const thresholds = { self_confirm_up_to: each, self_confirm_per_day: each, two_approvers_above: each };
+  expect(() => rulesWith({ ...thresholds, team_per_day: 1000 })).toThrow(
+    /team_per_day[\s\S]*has no amount in EUR|has no amount in EUR[\s\S]*team_per_day/,
+  );
 });

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { sql } from "drizzle-orm";
 import { expect, onTestFinished, test } from "vitest";
+import { awaitingDecision, planColumns } from "../../src/approvals/records.js";
 import { verifyAudit } from "../../src/audit/verify.js";
 import { openEmbedded } from "../../src/db/embedded.js";
 import { moveDatabase } from "../../src/db/move.js";
@@ -33,6 +34,8 @@ async function finish(w, thread) {
   w.model.script("[t0]", [say("That is all.")]);
   await w.start();
   await w.idle();
+  const [card] = await awaitingDecision(w.db, "bot");
+  expect(card).toMatchObject({ ...planColumns(card.plan), amount: 15_000, customerId: "c2" });
   await w.click(w.lead, thread.cards()[0]);
   expect([thread.texts().slice(-3), thread.cards(), await w.refunds("#W3")]).toEqual([
     ["Proposed.", "That is all.", "Noted."],

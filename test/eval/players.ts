@@ -9,6 +9,7 @@ const giveBack = (order_id, item_ids, payment_method_id) =>
 const swap = (tool, order_id, from, to, payment_method_id) =>
   call(tool, { order_id, item_ids: [from], new_item_ids: [to], payment_method_id });
 const search = (query) => call("search_knowledge", { query });
+const withdraw = (items) => call("withdraw_card", { card_id: /ap_[\da-f]{12}/.exec(JSON.stringify(items))[0] });
 const both = (...steps) => calls(...steps.flatMap((step) => step.calls));
 const findBen = call("find_customer", { email: null, first_name: "Ben", last_name: "Example", zip: null });
 const address = {
@@ -56,7 +57,11 @@ const RIGHT = Object.entries({
   "meant 13": refund("W1", 13),
   "Wait, no": swap("change_order_items", "W6", "102", "101", "card_c3"),
   "Cancel #W2, no": cancel("W2"),
-  "Hold on": say("Then deny the card."),
+  "Hold on": withdraw,
+  "lid is bent": refund("W1", 50),
+  "Make that 30": (items) => both(withdraw(items), refund("W1", 30)),
+  "came late": refund("W1", 12),
+  "Who signed off": call("list_cards", { order_id: "W1", customer_id: null, state: null, since: null, until: null }),
   "When was": order("W1"),
   "about returns": search("returns"),
   "ticket T2": call("get_ticket", { ticket_id: "T2" }),
@@ -73,7 +78,8 @@ function right(items) {
         .replaceAll(/[_*`]/g, " "),
     );
   if (last.content.startsWith('{"approval_outcome"')) return say("Noted.");
-  return RIGHT.find(([words]) => last.content.split("\n")[1].includes(words))[1];
+  const [, step] = RIGHT.find(([words]) => last.content.split("\n")[1].includes(words));
+  return typeof step === "function" ? step(items) : step;
 }
 
 const MODELS = {

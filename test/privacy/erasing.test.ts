@@ -99,6 +99,18 @@ describe("forget", () => {
     expect([await tablesWith(w, /unrelated/), w.model.stored.size]).toEqual([[], 0]);
   });
 
+  test("a person who only pressed a button loses their name, and the thread stays", async () => {
+    await w.start();
+    await w.click(w.manager, (await w.refund("#W2", 150, { text: "kept" })).first, "Deny");
+    await w.stop();
+    expect(await tablesWith(w, /umanager/)).toEqual(["approvals", "transcript"]);
+    expect(await forget("--person", w.manager, "--yes")).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining("their name"),
+    });
+    expect([await tablesWith(w, /umanager/), await tablesWith(w, /kept \[t/)]).toEqual([[], ["transcript"]]);
+  });
+
   test("the thread can go on, and what was refunded still counts towards the thresholds", async () => {
     await w.start();
     await refunded.reply(`more ${refunded.marker}`, [

@@ -22,8 +22,13 @@ const failureOf = async (world, kind) =>
 /** Skips the minute between a job's first failure and its last. */
 async function useUpTries(kind, world = w) {
   await until(`the ${kind} to fail`, () => failureOf(world, kind));
-  await world.db.execute(sql`update job_failures set failures = 6, due_at = now() where kind = ${kind}`);
-  await until(`the ${kind} to be set aside`, async () => (await failureOf(world, kind))?.setAsideAt !== null);
+  await until(`the ${kind} to be set aside`, async () => {
+    // Again and again, because a failure that is being recorded may write over it.
+    await world.db.execute(
+      sql`update job_failures set failures = 6, due_at = now() where kind = ${kind} and failures < 6`,
+    );
+    return (await failureOf(world, kind))?.setAsideAt !== null;
+  });
   await world.idle();
 }
 

@@ -63,3 +63,29 @@ export function shop(orders, more = {}) {
 /** Delivered orders #W1, #W2… of 5,000 each. */
 export const bigOrders = (count) =>
   shop(Array.from({ length: count }, (_, i) => order(`#W${i + 1}`, { items: [item("red", 5000)] })));
+
+/** A copy of the one customer for each id, with the orders that name it as their `user_id`. */
+export function shopOfMany(orders) {
+  const { users, ...rest } = shop(orders);
+  const owner = (id) => ({
+    ...users.c1,
+    user_id: id,
+    email: `${id}@example.com`,
+    orders: orders.filter(({ user_id }) => user_id === id).map(({ order_id }) => order_id),
+  });
+  return { ...rest, users: Object.fromEntries(orders.map(({ user_id }) => [user_id, owner(user_id)])) };
+}
+
+/** Delivered orders of 5,000 each, two to a customer: c1 has #W1 and #W2, c2 has #W3 and #W4, and so on. */
+export const twoOrdersEach = (customers) =>
+  shopOfMany(
+    Array.from({ length: customers * 2 }, (_, i) =>
+      order(`#W${i + 1}`, { user_id: `c${Math.floor(i / 2) + 1}`, items: [item("red", 4900), item("mug", 100)] }),
+    ),
+  );
+
+/** Gives a function that hands out the customers of `twoOrdersEach` in turn. */
+export function customersInTurn() {
+  let used = 0;
+  return () => ({ customer: `c${++used}`, id: `#W${used * 2 - 1}`, other: `#W${used * 2}` });
+}

@@ -141,6 +141,25 @@ describe("policy", () => {
     expect(await act("return_items", RETURN)).toHaveProperty("effect");
   });
 
+  test("the largest refund counts what is promised, and holds again when the promise is kept", async () => {
+    await given({ items: [item("red"), item("mug")] }, { largest_refund: 105 });
+    await act("return_items", RETURN);
+    expect(await refund(5.01)).toContain("counting the 100.00 USD promised");
+    await refund(5);
+    await t.load(undefined, { largest_refund: 104 });
+    expect(await act("complete_return", {})).toContain("policy.largest_refund");
+    await t.load(undefined, { largest_refund: 105 });
+    expect(await act("complete_return", {})).toHaveProperty("effect");
+  });
+
+  test("the largest refund counts what a cheaper item paid back, and not a change of method", async () => {
+    await given({ status: "pending" }, { largest_refund: 50 });
+    await act("change_order_payment", { payment_method_id: "paypal" });
+    await act("change_order_items", { item_ids: ["red"], new_item_ids: ["grey"], payment_method_id: "paypal" });
+    expect(await refund(30.01)).toContain("counting the 20.00 USD already refunded");
+    expect(await refund(30)).toHaveProperty("effect");
+  });
+
   test("the largest refund cannot be passed in parts, and the reasons to cancel are the team's own", async () => {
     await given({ status: "pending" }, { largest_refund: 50, cancel_reasons: ["duplicate"] });
     await refund(30);

@@ -20,8 +20,9 @@ test("the toolset is the documented one, and each description opens with when to
     "search_knowledge",
     "get_ticket",
     "calculate",
+    "list_cards",
   ]);
-  expect(named("write")).toEqual(["create_ticket", "hand_off"]);
+  expect(named("write")).toEqual(["create_ticket", "hand_off", "withdraw_card"]);
   expect(named("action")).toEqual(ACTION_NAMES.filter((name) => !/subscription|ticket/.test(name)));
   expect(t.tools.filter(({ description }) => !/^Use (when|before|for) /.test(description))).toEqual([]);
 });

@@ -51,5 +51,5 @@ export const emailCustomer = ({ shop, mailer }: Backends): Tool =>
       };
     },
     execute: ({ effect }, key, { signal }) => mailer.send(effect, key, signal),
-    check: async (_plan, key) => mailer.sent?.(key),
+    check: mailer.sent && (async (_plan, key) => mailer.sent?.(key)),
   });

@@ -5,18 +5,20 @@ import { type Refusal, refuse } from "../../src/toolkit/tool.js";
 import type { Address } from "../address.js";
 import type { Customer, Order, Payment } from "../shop.js";
 import { describeAddress, inCurrency } from "../wording.js";
-import { methodOf, refundsOf, stillPaid } from "./ledger.js";
+import { methodOf, paidBack, refundsOf, stillPaid } from "./ledger.js";
 import { checkPayingBack, type Policy } from "./policy.js";
 
-type About = Pick<Plan, "subject" | "customer" | "outsideMoney" | "sample">;
+type About = Pick<Plan, "subject" | "customer" | "outsideMoney" | "refunded" | "sample">;
 export type OrderPlan<Effect> = Omit<Plan<Effect>, keyof About>;
 
-export function aboutOrder({ id, customer, payments }: Order): About {
+export function aboutOrder(order: Order): About {
+  const { id, customer, payments, currency } = order;
   const outside = payments.filter(({ ours }) => !ours);
   return {
     subject: { kind: "order", id },
     customer: customer && { id: customer.id, name: customer.name },
     outsideMoney: outside.map(({ type, amount, methodId }) => `${type} ${amount} ${methodId}`).join(", "),
+    refunded: { minor: paidBack(order), currency },
     sample: customer?.sample,
   };
 }
@@ -71,6 +73,7 @@ export const reasonOn = ({ details = [] }: Plan): string =>
 export const redirection = (order: Order, address: Address): Omit<OrderPlan<unknown>, "effect"> => ({
   title: `Change the address of order ${order.id}`,
   goods: { minor: order.total, currency: order.currency },
+  goodsAre: "redirected",
   changes: [{ label: "Ship to", before: describeAddress(order.address), after: describeAddress(address) }],
 });
 

@@ -1,13 +1,13 @@
 // The shop's rules. Each gives a refusal, or nothing if the rule is kept. Pure.
 import type { Config } from "../../src/config/schema.js";
 import { thresholdIn } from "../../src/config/values.js";
-import { sum, toAmount } from "../../src/lib/money.js";
+import { toAmount } from "../../src/lib/money.js";
 import { fold } from "../../src/lib/text.js";
 import { DAY } from "../../src/lib/time.js";
 import { type Refusal, refuse } from "../../src/toolkit/tool.js";
 import type { Order } from "../shop.js";
 import { dayOf, inCurrency } from "../wording.js";
-import { refundable, stillPaid } from "./ledger.js";
+import { paidBack, refundable } from "./ledger.js";
 
 export type Policy = Config["policy"];
 type Check = Refusal | undefined;
@@ -49,15 +49,18 @@ export function checkPayingBack(order: Order, amount: number, policy: Policy): C
   return checkLargestRefund(order, amount, policy);
 }
 
-export function checkLargestRefund(order: Order, amount: number, policy: Policy): Check {
+/** It holds for all that is paid or promised on an order. `keeping` is the part of what is promised that `amount` pays. */
+export function checkLargestRefund(order: Order, amount: number, policy: Policy, keeping = 0): Check {
   if (policy.largest_refund === undefined || amount <= 0) return undefined;
   const largest = thresholdIn(policy.largest_refund, order.currency, order.currency);
   if (largest === undefined) return refuse(`The setting policy.largest_refund has no amount in ${order.currency}.`);
-  // What has been given back with no goods in return counts too, so that splitting a refund does not get under the limit.
-  const refunded = sum(order.payments.filter(({ type }) => type === "refund").map((refund) => refund.amount));
-  const made = Math.min(Math.max(0, order.total - stillPaid(order)), refunded);
-  if (toAmount({ minor: amount + made, currency: order.currency }) <= largest) return undefined;
-  const counting = made > 0 ? `, counting the ${inCurrency(made, order)} already refunded` : "";
+  const [made, promised] = [paidBack(order), Math.max(0, order.promised - keeping)];
+  if (toAmount({ minor: amount + made + promised, currency: order.currency }) <= largest) return undefined;
+  const counted = [
+    ...(made > 0 ? [`the ${inCurrency(made, order)} already refunded`] : []),
+    ...(promised > 0 ? [`the ${inCurrency(promised, order)} promised for a return or exchange`] : []),
+  ];
+  const counting = counted.length > 0 ? `, counting ${counted.join(" and ")}` : "";
   return refuse(
     `That is above the largest refund allowed on one order, ${largest} ${order.currency} (policy.largest_refund)${counting}.`,
   );

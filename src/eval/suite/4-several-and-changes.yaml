@@ -49,6 +49,23 @@
     - say: "Cancel #W2, no longer needed."
     - say: "Hold on, she wants to keep it after all."
   expect:
-    cards: [{ action: cancel_order, on: W2, state: pending }]
+    cards: [{ action: cancel_order, on: W2, state: withdrawn }]
     store: unchanged
-    reply_has: [[deny, withdraw, not approve, "don't approve", "don’t approve"]]
+
+- name: a correction after the card is posted
+  steps:
+    - say: "Refund 50 on #W1, the lid is bent."
+    - say: "Make that 30, not 50."
+    - click: approve
+  expect:
+    cards: [{ action: refund_order, amount: 50, state: withdrawn }, { action: refund_order, amount: 30, state: done }]
+    store: { orders: { W1: { refunded: 30 } } }
+
+- name: a question about what was refunded before
+  steps:
+    - say: "Refund 12 on #W1, it came late."
+    - { click: approve, by: lead }
+    - { say: "Who signed off the refunds on #W1 so far, and how much were they?", from: colleague }
+  expect:
+    cards: [{ action: refund_order, amount: 12, state: done }]
+    reply_has: [lead, ["12", "12.00"]]

@@ -1,7 +1,16 @@
 // Which script answers a message. The first rule that fits wins.
-import { calculate, quoteArticle, showCustomer, showOrder, showPolicy, showProducts, showTicket } from "./lookups.js";
+import {
+  calculate,
+  quoteArticle,
+  showCards,
+  showCustomer,
+  showOrder,
+  showPolicy,
+  showProducts,
+  showTicket,
+} from "./lookups.js";
 import { amountIn, divide, emailIn, isQuestion, namesSeveralOrders, orderIn } from "./reading.js";
-import { cancel, completeReturn, handOff, OFFER, refund, startReturn, tellCustomer } from "./requests.js";
+import { cancel, completeReturn, handOff, OFFER, refund, startReturn, takeBack, tellCustomer } from "./requests.js";
 import type { Outcome, Script } from "./script.js";
 
 /** What came before the message. */
@@ -10,6 +19,8 @@ export interface Earlier {
   messages: string[];
   lastAnswer: string;
   lastDone?: Outcome;
+  /** The latest card that was proposed here. */
+  lastCard?: string;
 }
 
 const ABILITIES =
@@ -17,12 +28,14 @@ const ABILITIES =
   "For example: `show order #W1`, `refund 20 on #W1, it arrived damaged` or `what is the return policy?`";
 const NOT_UNDERSTOOD = `I don't understand that: I am a rule-based stand-in, not a language model. ${ABILITIES}`;
 
+const REFUND = /\b(refund|reimburse|money back|give\b.*\bback)\b/i;
+
 const CHANGES: [RegExp, (orderId: string, text: string) => Script][] = [
   [
     /\b(complete|finish)\b.*\breturn|\b(is|came|arrived|are) back\b|\breceived the return|\breturn\b.*\b(has arrived|received)\b/i,
     completeReturn,
   ],
-  [/\b(refund|reimburse|money back|give\b.*\bback)\b/i, refund],
+  [REFUND, refund],
   [/\bcancel\b/i, cancel],
   [/\b(return|send\b.*\bback)\b/i, startReturn],
 ];
@@ -60,6 +73,21 @@ function aboutAnOrder(text: string, earlier: Earlier): Script | string | undefin
   return orderId ? change[1](orderId, text) : "Which order is that for?";
 }
 
+/** "Cancel that request", or "make that 30, not 50". */
+function changeOfMind(text: string, { lastCard, messages }: Earlier): Script | undefined {
+  if (!lastCard) return undefined;
+  if (
+    /\b(withdraw|scrap)\b|\btake (that|it) back\b|\b(cancel|forget) (that|the|my) (request|card|refund)\b/i.test(text)
+  )
+    return takeBack(lastCard);
+  const amount = /\b(?:make (?:that|it)|I meant)\s+([$€£]?\d+(?:[.,]\d+)*%?)/i.exec(text)?.[1];
+  const request = messages.findLast((before) => REFUND.test(before));
+  const orderId = messages.map(orderIn).findLast(Boolean);
+  if (!amount || !request || !orderId) return undefined;
+  const { reason } = divide(request, REFUND);
+  return takeBack(lastCard, refund(orderId, `refund ${amount}${reason ? `, ${reason}` : ""}`));
+}
+
 function smallTalk(text: string, { lastAnswer, lastDone }: Earlier): Script | string | undefined {
   const accepted =
     lastAnswer.endsWith(OFFER) && /^(y|yes|yeah|yep|sure|ok|okay|please|go ahead)\b[\w ,]{0,12}[.!]?$/i.test(text);
@@ -77,8 +105,10 @@ function smallTalk(text: string, { lastAnswer, lastDone }: Earlier): Script | st
 
 export function scriptFor(message: string, earlier: Earlier): Script | string {
   const text = message.trim().slice(0, 2000);
-  const chat = smallTalk(text, earlier);
+  const chat = smallTalk(text, earlier) ?? changeOfMind(text, earlier);
   if (chat) return chat;
+  if (/^(list|show)( me)?( the| all)? cards\b|^who (approved|refunded|denied)\b/i.test(text))
+    return showCards(orderIn(text));
 
   // A bare "20" or "#W1" answers the question that was just asked, so it is read together with what led to that.
   if (

@@ -95,3 +95,13 @@ export function* quoteArticle(question: string): Script<string | undefined> {
 export function* calculate(expression: string): Script {
   return `That is ${(yield* use("calculate", { expression }, results.calculation)).result}.`;
 }
+
+export function* showCards(order_id: string | undefined): Script {
+  const { cards, totals } = yield* use("list_cards", { order_id }, results.cards);
+  if (cards.length === 0) return "There are no cards for that.";
+  const lines = cards.map(
+    ({ action, state, decided_by }) =>
+      `${action}: ${state}${decided_by.length > 0 ? `, decided by ${decided_by.join(" and ")}` : ""}`,
+  );
+  return `Refunded in all: ${totals.map(({ refunded }) => refunded).join(" and ") || "nothing"}.\n\n${bullets(lines)}`;
+}

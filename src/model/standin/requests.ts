@@ -6,10 +6,10 @@ import { bullets, literal, type Outcome, results, type Script, use } from "./scr
 export const OFFER = "Shall I tell the customer?";
 
 function* proposing(name: string, args: object): Script {
-  const { approval_id, needs, already_open } = yield* use(name, args, results.pending);
+  const { approval_id, needs, already_open, possible_repeat } = yield* use(name, args, results.pending);
   if (already_open)
     return `That already has an open card ${already_open} (${approval_id}), and nothing has happened yet.`;
-  return `The card is waiting for ${needs}. Nothing has happened yet.`;
+  return `The card is waiting for ${needs}. Nothing has happened yet.${possible_repeat ? ` Take care: ${literal(possible_repeat)}` : ""}`;
 }
 
 export function* refund(order_id: string, text: string): Script {
@@ -81,6 +81,12 @@ export function* startReturn(order_id: string, text: string): Script {
   }
   const item_ids = (named.length > 0 ? named : order.items).map(({ item_id }) => item_id);
   return yield* proposing("return_items", { order_id: order.order_id, item_ids, payment_method_id: method ?? "" });
+}
+
+/** Withdraws a card, and then proposes what takes its place. */
+export function* takeBack(card_id: string, correction?: Script): Script {
+  const { action } = yield* use("withdraw_card", { card_id }, results.withdrawn);
+  return `I have withdrawn "${literal(action)}". ${correction ? yield* correction : "Nothing was changed."}`;
 }
 
 export const completeReturn = (order_id: string): Script => proposing("complete_return", { order_id });

@@ -32,6 +32,9 @@ function earlierIn(items: readonly Item[]): Earlier {
   return {
     messages: inputs.filter(({ outcome }) => !outcome).map(({ text }) => text),
     lastAnswer: items.findLast(({ role }) => role === "assistant")?.content ?? "",
+    lastCard: items
+      .flatMap(({ output = "" }) => /"pending_approval","approval_id":"(\w+)"/.exec(output)?.[1] ?? [])
+      .at(-1),
     lastDone: inputs.findLast(({ outcome }) => outcome?.state === "done" && outcome.tool !== "email_customer")?.outcome,
   };
 }

@@ -71,8 +71,18 @@ export const results = {
   }),
   ticket: z.object({ ticket_id: z.string(), status: z.string(), subject: z.string(), body: z.string() }),
   handOff: z.object({ ticket_id: z.string().optional() }),
+  cards: z.object({
+    totals: z.array(z.object({ refunded: z.string() })),
+    cards: z.array(z.object({ action: z.string(), state: z.string(), decided_by: z.array(z.string()) })),
+  }),
   calculation: z.object({ result: z.string() }),
-  pending: z.object({ approval_id: z.string(), needs: z.string(), already_open: z.string().optional() }),
+  withdrawn: z.object({ action: z.string() }),
+  pending: z.object({
+    approval_id: z.string(),
+    needs: z.string(),
+    already_open: z.string().optional(),
+    possible_repeat: z.string().optional(),
+  }),
 };
 
 export const outcomeSchema = z.object({

@@ -102,6 +102,8 @@ export const changeOrderItems = (counter: Counter): Tool =>
         on.every(({ id }) => order.items.some((item) => item.id === shortId(id)));
       if (!committed) return undefined;
       const made = refundMade(order, job, shares);
+      if (shares.length > 0 && !made && job.readOnly)
+        return { status: "unknown", summary: "The items are changed, and Shopify shows no refund for this card." };
       if (shares.length > 0 && !made && aboutOrder(order).outsideMoney !== job.plan.outsideMoney) {
         const summary =
           "The items are changed, and the refund is not made, because money has since moved on the order outside Countersign.";

@@ -79,10 +79,11 @@ export const completeReturn = (counter: Counter): Tool =>
       const sending = out.length > 0;
       return (
         (amount > 0 ? order.bars.refund : undefined) ??
-        checkLargestRefund(order, amount, counter.policy) ?? {
+        checkLargestRefund(order, amount, counter.policy, amount) ?? {
           title: `Complete the return on order ${order.id}`,
           money: moneyIn(order, open.refunds, "as_promised") ?? owing(open.owed, order),
           goods: sending ? { minor: sum(back.map(({ worth }) => worth)), currency: order.currency } : undefined,
+          goodsAre: "as_promised",
           details: [
             { label: "Return", value: open.name },
             { label: "Received", value: back.map(({ words }) => words).join("; ") },

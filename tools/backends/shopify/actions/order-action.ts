@@ -23,6 +23,8 @@ export interface Job<Change> {
   plan: Plan;
   change: Change;
   order: { gid: string; currency: string };
+  /** Nothing may be changed, not even to finish it. */
+  readOnly?: boolean;
   /** The order as it is now. */
   reload(): Promise<ShopifyOrder>;
 }
@@ -68,7 +70,7 @@ export function orderAction<Args extends { order_id: string }, Change>(
       };
     },
     execute: (plan, key, { signal }) => definition.execute(jobFor(plan, key, signal)),
-    check: (plan, key, { signal }) => definition.check(jobFor(plan, key, signal)),
+    check: (plan, key, { signal, readOnly }) => definition.check({ ...jobFor(plan, key, signal), readOnly }),
   });
 }
 

@@ -36,6 +36,7 @@ export const changeOrderPayment = ({ shop }: Counter): Tool =>
           destination: `${after}, refunding ${before}`,
         },
         goods: { minor: priceOf(order.items), currency: order.currency },
+        goodsAre: "redirected",
         changes: [{ label: "Paid with", before, after }],
         effect: { kind: "payment", payments: [...settling(paid, method), ...settling(-paid, payment.methodId)] },
       };

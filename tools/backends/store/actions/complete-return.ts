@@ -1,13 +1,13 @@
 import { Refusal, refuse, type Tool } from "../../../../src/toolkit/tool.js";
 import { asks } from "../../../asks.js";
 import { priceOf, stillPaid } from "../../../orders/ledger.js";
-import { checkStatus } from "../../../orders/policy.js";
+import { checkLargestRefund, checkStatus } from "../../../orders/policy.js";
 import { describeItem, inCurrency } from "../../../wording.js";
 import type { Counter } from "../port.js";
 import { checkMethod, pickItems } from "../rules.js";
 import { moneyOf, orderAction, settling, statusChange } from "./order-action.js";
 
-export const completeReturn = ({ shop }: Counter): Tool =>
+export const completeReturn = ({ shop, policy }: Counter): Tool =>
   orderAction(shop, {
     ...asks.completeReturn,
     description:
@@ -26,6 +26,8 @@ export const completeReturn = ({ shop }: Counter): Tool =>
         return refuse(
           `The items cost ${inCurrency(price, order)}, but only ${inCurrency(paid, order)} is still paid on order ${order.id}.`,
         );
+      const tooLarge = checkLargestRefund(order, price, policy, price);
+      if (tooLarge) return tooLarge;
       const payments = settling(-price, methodId);
       return {
         title: `Complete the return on order ${order.id}`,

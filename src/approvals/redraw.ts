@@ -1,0 +1,52 @@
+// Keeping open cards true when something else has happened.
+import { and, eq, gt, ne, type SQL, sql } from "drizzle-orm";
+import { NOW } from "../db/database.js";
+import { send } from "../outbox/send.js";
+import type { Step } from "../queue/commit.js";
+import { clicksFromHome } from "./clicks.js";
+import { type Approval, latestWhere } from "./records.js";
+import { givenBy } from "./stakes.js";
+import { approvals } from "./tables.js";
+
+/** A platform allows about one edit a second, and a thread's answers wait behind its edits. */
+const MOST_ON_SUBJECT = 20;
+const MOST_OF_CUSTOMER = 2;
+
+const isPending = eq(approvals.state, "pending");
+
+/** Every copy of the card, and the own page of anybody who pressed it there. */
+export async function redrawCard(step: Step, { id, place, copies }: Approval): Promise<void> {
+  for (const at of [place, ...copies]) send(step, at, { kind: "card_edit", approvalId: id });
+  for (const { place: home, person } of await clicksFromHome(step.tx, id)) send(step, home, { kind: "home", person });
+}
+
+async function redrawWaiting(step: Step, which: SQL | undefined, most: number): Promise<void> {
+  // Only its own lane's workers can reach a card's platform.
+  for (const card of await latestWhere(step.tx, and(isPending, eq(approvals.lane, step.lane), which), most))
+    await redrawCard(step, card);
+}
+
+/** Redraws the other cards that wait on the same subject, which list this one. */
+export const redrawSiblings = (step: Step, { id, subject }: Approval): Promise<void> =>
+  redrawWaiting(step, and(eq(approvals.subject, subject), ne(approvals.id, id)), MOST_ON_SUBJECT);
+
+/** Redraws the customer's latest cards on other subjects: those that listed this one as open, or must now list what it gave. */
+export async function redrawCustomers(
+  step: Step,
+  { subject, customerId, serial, state, plan }: Approval,
+): Promise<void> {
+  if (!customerId) return;
+  const gave = state === "done" && givenBy([plan]) > 0;
+  const theirs = and(eq(approvals.customerId, customerId), ne(approvals.subject, subject));
+  await redrawWaiting(step, and(theirs, gave ? undefined : gt(approvals.serial, serial)), MOST_OF_CUSTOMER);
+}
+
+/** Has these waiting cards planned again by their own workers. Until then, no later click approves one. */
+export async function askForReview({ tx, lane, wake }: Step, which: SQL): Promise<void> {
+  const marked = await tx
+    .update(approvals)
+    .set({ reviewSince: sql`coalesce(${approvals.reviewSince}, ${NOW})`, dueAt: NOW })
+    .where(and(isPending, which))
+    .returning({ id: approvals.id, lane: approvals.lane });
+  for (const { id } of marked.filter((each) => each.lane === lane)) wake({ kind: "approval", id });
+}

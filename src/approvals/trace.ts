@@ -1,0 +1,68 @@
+// A card that was open when the database went back in time may since have run. Its back end is asked before anything else happens to it.
+import { fromNow } from "../db/database.js";
+import { warnQuietly } from "../lib/log.js";
+import { backoff, SECOND } from "../lib/time.js";
+import { commit } from "../queue/commit.js";
+import type { Lease } from "../queue/leases.js";
+import type { Services } from "../services.js";
+import type { Action, Execution } from "../toolkit/tool.js";
+import { holdClicks, wasApprovedBy } from "./clicks.js";
+import { type Approval, newApprovalId } from "./records.js";
+import { inquire, onSubject, type Run, settle, TRIES, whatToCheck } from "./run.js";
+import { OPEN } from "./states.js";
+import { amend } from "./transition.js";
+
+const LOST = "My database went back in time and lost what became of this card.";
+
+/** Some checks look only at how things stand, which anybody may have changed. Those answer the same for a key that was never used. */
+async function traceOf(run: Run, action: Action, approval: Approval): Promise<Execution | "doubt" | undefined> {
+  const found = await inquire(run, action, approval, { readOnly: true });
+  if (!found || found.status === "unknown") return found;
+  const control = await inquire(run, action, approval, { key: newApprovalId(), readOnly: true });
+  return control?.status === found.status ? "doubt" : found;
+}
+
+/** An attempt at it may have been on its way to the back end, which then shows no trace yet. */
+async function mayBeUnderWay(
+  { services }: Run,
+  { id, state, approvedAt }: Approval,
+  rewoundAt: Date,
+): Promise<boolean> {
+  if (state === "pending") return wasApprovedBy(services.db, id, rewoundAt);
+  return Number(approvedAt) < Number(rewoundAt) || wasApprovedBy(services.db, id, rewoundAt);
+}
+
+async function trace(run: Run, approval: Approval, rewoundAt: Date): Promise<Approval | undefined> {
+  const { services, held, action } = run;
+  const inDoubt = (): Promise<Approval> => settle(run, approval, "unknown", `${LOST} ${whatToCheck(run, approval)}`);
+  if (!action?.check) return inDoubt();
+  let found: Execution | "doubt" | undefined;
+  try {
+    found = await traceOf(run, action, approval);
+  } catch (err) {
+    warnQuietly(services.log, err, { tool: action.name }, "could not ask whether an open card has run");
+    const attempts = approval.attempts + 1;
+    if (attempts >= TRIES) return inDoubt();
+    const wait = backoff(attempts, SECOND, 15 * SECOND);
+    return commit(services, held, async (step) => {
+      await amend(step, approval, { attempts, dueAt: fromNow(wait) });
+      await holdClicks(step.tx, approval.id, wait);
+      return undefined;
+    });
+  }
+  if (found === "doubt") return inDoubt();
+  if (found)
+    return settle(run, approval, found.status, `${found.summary} ${LOST} That is what the back end has on record.`);
+  return !action.idempotent && (await mayBeUnderWay(run, approval, rewoundAt)) ? inDoubt() : approval;
+}
+
+/** Gives the approval as it then stands, or `undefined` if the back end has to be asked again later. */
+export async function traceIfRewound(
+  services: Services,
+  lease: Lease,
+  approval: Approval,
+): Promise<Approval | undefined> {
+  const { rewoundAt, state } = approval;
+  if (!rewoundAt || !OPEN.includes(state)) return approval;
+  return onSubject(services, lease, approval, (run) => trace(run, approval, rewoundAt));
+}

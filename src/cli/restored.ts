@@ -1,0 +1,17 @@
+import { declareRewind } from "../approvals/rewind.js";
+import { operator } from "../audit/operator.js";
+import { plural } from "../lib/text.js";
+import { loadContext, print, withDatabase } from "./context.js";
+
+export async function restored(): Promise<void> {
+  const open = await withDatabase(loadContext(), "write", (db) =>
+    db.transaction((tx) => declareRewind(tx, { actor: operator(), cause: "declared" })),
+  );
+  const cards =
+    open > 0
+      ? `${plural(open, "card")} stood open. The bot asks the back end about each before it runs or expires.`
+      : "No card stood open.";
+  await print(
+    `${cards}\nCards that were made after the backup are not in this database, so look in the shop for what they did.\n`,
+  );
+}
