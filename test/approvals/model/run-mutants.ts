@@ -11,7 +11,7 @@ function outputWithout(rule) {
 }
 
 const rules = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(MUTANTS);
-await pLimit(2).map(rules, async (rule) => {
+async function check(rule) {
   const output = await outputWithout(rule);
   // A mutant that does not load, or a time-out, shows nothing about the rules.
   const sequence = /FAIL .* in sequence (\d+).*\nAssertionError/.exec(output)?.[1];
@@ -19,4 +19,7 @@ await pLimit(2).map(rules, async (rule) => {
     sequence ? `${rule}: noticed in sequence ${sequence}\n` : `${rule}: NOT NOTICED\n${output.slice(-600)}\n`,
   );
   if (!sequence) process.exitCode = 1;
-});
+}
+
+const twoAtOnce = pLimit(2);
+await Promise.all(rules.map((rule) => twoAtOnce(check, rule)));
