@@ -2,7 +2,7 @@ import { defineConfig } from "drizzle-kit";
 
 export default defineConfig({
   dialect: "postgresql",
-  schema: ["./src/*/tables.ts", "./tools/backends/store/tables.ts"],
-  out: "./src/db/migrations",
+  schema: ["./src/**/tables.ts", "./tools/**/tables.ts"],
+  out: "./src/base/db/migrations",
   casing: "snake_case",
 });

@@ -1,6 +1,7 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
-import { withoutRule } from "./test/approvals/model/mutants.js";
+import source from "./scripts/source-aliases.cjs";
+import { withoutRule } from "./test/flow/approvals/model/mutants.js";
 
 /** What waits on time-outs or starts many processes takes minutes, so it has commands of its own. */
 const SUITES = {
@@ -13,7 +14,9 @@ const SUITES = {
 export default defineConfig({
   plugins: process.env.WITHOUT_RULE ? [withoutRule(process.env.WITHOUT_RULE)] : [],
   // The examples import the package by its name.
-  resolve: { alias: { "countersign-bot": fileURLToPath(new URL("src/index.ts", import.meta.url)) } },
+  resolve: {
+    alias: { ...source.resolve.alias, "countersign-bot": fileURLToPath(new URL("src/index.ts", import.meta.url)) },
+  },
   test: {
     include: SUITES[process.env.SUITE ?? "quick"],
     globalSetup: "test/support/global-setup.ts",

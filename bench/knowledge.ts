@@ -2,16 +2,16 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
-import { openEmbedded } from "../src/db/embedded.js";
-import { openPostgres } from "../src/db/postgres.js";
-import { addFiles } from "../src/knowledge/add.js";
-import { embedMissing } from "../src/knowledge/embed.js";
-import { findFiles } from "../src/knowledge/files.js";
-import { revisionOf } from "../src/knowledge/reads.js";
-import { createSearch, type Search } from "../src/knowledge/search.js";
-import type { Embedder } from "../src/knowledge/vectors.js";
-import { createLogger } from "../src/lib/log.js";
-import { progressBar } from "../src/lib/progress.js";
+import { openEmbedded } from "#base/db/embedded.js";
+import { openPostgres } from "#base/db/postgres.js";
+import { createLogger } from "#base/lib/log.js";
+import { progressBar } from "#base/lib/progress.js";
+import { addFiles } from "#office/knowledge/add.js";
+import { embedMissing } from "#office/knowledge/embed.js";
+import { findFiles } from "#office/knowledge/files.js";
+import { revisionOf } from "#office/knowledge/reads.js";
+import { createSearch, type Search } from "#office/knowledge/search.js";
+import type { Embedder } from "#ports/model/embedder.js";
 
 const [ARTICLES, QUESTIONS, VOCABULARY, DIMENSIONS] = [10_000, 200, 20_000, 1536];
 const SYLLABLES = [..."bdfgklmnprtvz"].flatMap((consonant) => [..."aiou"].map((vowel) => consonant + vowel));

@@ -9,11 +9,11 @@ rmSync("dist", { recursive: true, force: true });
 const compiler = spawnSync(process.execPath, ["node_modules/typescript/bin/tsc"], { stdio: ["ignore", 2, 2] });
 if (compiler.status !== 0) process.exit(1);
 
-for (const asset of ["src/db/migrations", "src/conversation/instructions.md", "src/eval/suite"]) {
+for (const asset of ["src/base/db/migrations", "src/flow/conversation/instructions.md", "src/office/eval/suite"]) {
   cpSync(asset, `dist/${asset}`, { recursive: true });
 }
-const { jsonSchemaOf } = await import("../dist/src/config/json-schema.js");
-const { configSchema } = await import("../dist/src/config/schema.js");
+const { jsonSchemaOf } = await import("../dist/src/base/config/json-schema.js");
+const { configSchema } = await import("../dist/src/base/config/schema.js");
 writeFileSync("dist/countersign.schema.json", `${JSON.stringify(jsonSchemaOf(configSchema), null, 2)}\n`);
 chmodSync("dist/src/cli/main.js", 0o755);
 writeFileSync("dist/.built", "");

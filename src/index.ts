@@ -1,8 +1,8 @@
 // What the package exports: all that a team needs to write tools of its own.
 export { z } from "zod";
-export { formatMoney, type Money, toMoney } from "./lib/money.js";
-export type { Plan } from "./toolkit/plan.js";
-export { defineTextTool } from "./toolkit/text-tool.js";
+export { formatMoney, type Money, toMoney } from "#base/lib/money.js";
+export type { Plan } from "#ports/tool/plan.js";
+export { defineTextTool } from "#ports/tool/text-tool.js";
 export {
   type Action,
   type Attempt,
@@ -17,4 +17,4 @@ export {
   refuse,
   type Tool,
   type ToolContext,
-} from "./toolkit/tool.js";
+} from "#ports/tool/tool.js";

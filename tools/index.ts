@@ -1,17 +1,17 @@
-import type { Tool } from "../src/toolkit/tool.js";
-import type { Backends } from "./backends.js";
-import { calculate } from "./calculate.js";
+import type { Tool } from "#ports/tool/tool.js";
 import { getProduct } from "./catalogue/get-product.js";
 import { listProducts } from "./catalogue/list-products.js";
 import { emailCustomer } from "./customers/email-customer.js";
 import { findCustomer } from "./customers/find-customer.js";
 import { getCustomer } from "./customers/get-customer.js";
+import { calculate } from "./general/calculate.js";
+import { searchKnowledge } from "./general/search-knowledge.js";
 import { createTicket } from "./helpdesk/create-ticket.js";
 import { getTicket } from "./helpdesk/get-ticket.js";
 import { handOff } from "./helpdesk/hand-off.js";
 import { checkRefundPolicy } from "./orders/check-refund-policy.js";
 import { getOrder } from "./orders/get-order.js";
-import { searchKnowledge } from "./search-knowledge.js";
+import type { Backends } from "./ports/backends.js";
 
 const on = ({ name }: { name: string }, tools: readonly Tool[]): Tool[] =>
   tools.map((tool) => ({ backend: name, ...tool }));

@@ -6,8 +6,9 @@ import {
   MessageFlags,
   type RESTPostAPIChannelMessageJSONBody,
 } from "discord.js";
-import { idIn, isGroup } from "../../src/chat/access.js";
-import type { View } from "../../src/chat/drafts.js";
+import { shorten } from "#base/lib/text.js";
+import { idIn, isGroup } from "#ports/chat/access.js";
+import type { View } from "#ports/chat/drafts.js";
 import {
   type Answer,
   type Card,
@@ -17,10 +18,9 @@ import {
   type Outgoing,
   type Phrase,
   piecesOf,
-} from "../../src/chat/outgoing.js";
-import { buttonValue, STOP, thumbsFor } from "../../src/chat/pressed.js";
-import { describeTask, ICONS } from "../../src/chat/symbols.js";
-import { shorten } from "../../src/lib/text.js";
+} from "#ports/chat/outgoing.js";
+import { buttonValue, STOP, thumbsFor } from "#ports/chat/pressed.js";
+import { describeTask, ICONS } from "#ports/chat/symbols.js";
 import { codeBlock, drawPart, literal } from "./markdown.js";
 
 export type MessageBody = RESTPostAPIChannelMessageJSONBody;

@@ -1,10 +1,10 @@
 // Whether Discord is set up as the adapter and the configuration need it.
 import { PermissionsBitField, type REST, Routes } from "discord.js";
 import { z } from "zod";
-import { channelsOn, entriesOn, idIn, isGroup, peopleOn } from "../../src/chat/access.js";
-import type { Settings } from "../../src/config/settings.js";
-import { judgeApprovers } from "../../src/doctor/approvers.js";
-import { type Finding, fail, note, ok } from "../../src/doctor/finding.js";
+import type { Settings } from "#base/config/settings.js";
+import { channelsOn, entriesOn, idIn, isGroup, peopleOn } from "#ports/chat/access.js";
+import { judgeApprovers } from "#ports/checks/approvers.js";
+import { type Finding, fail, note, ok } from "#ports/checks/finding.js";
 import { INTENT_IS_OFF } from "./gateway.js";
 import { whoAmI } from "./identity.js";
 import { inviteLink, PERMISSIONS } from "./invite.js";

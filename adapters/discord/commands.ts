@@ -1,8 +1,8 @@
 import { ApplicationCommandOptionType, ApplicationCommandType, type REST, Routes } from "discord.js";
 import { z } from "zod";
-import { ASK_ABOUT } from "../../src/chat/outgoing.js";
-import { SUBCOMMANDS } from "../../src/commands/catalogue.js";
-import { canonicalJson } from "../../src/lib/text.js";
+import { canonicalJson } from "#base/lib/text.js";
+import { ASK_ABOUT } from "#ports/chat/outgoing.js";
+import { SUBCOMMANDS } from "#ports/chat/subcommands.js";
 import { call } from "./rest.js";
 
 /** What we set, without the ids and defaults that Discord adds. */

@@ -1,5 +1,5 @@
 // How far each channel has been read. The gateway acknowledges nothing, so this is all that says what a restart has missed.
-import type { Bookmarks } from "../../src/chat/platform.js";
+import type { Bookmarks } from "#ports/chat/platform.js";
 import { idAt, isAfter, later } from "./snowflake.js";
 
 /** Every channel has been read at least this far, which covers those that have no cursor of their own. */

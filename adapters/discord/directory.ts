@@ -2,11 +2,11 @@
 import { PermissionFlagsBits, type REST, Routes } from "discord.js";
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
-import { idIn } from "../../src/chat/access.js";
-import type { Place } from "../../src/chat/events.js";
-import type { Member } from "../../src/chat/platform.js";
-import { storable } from "../../src/lib/text.js";
-import { MINUTE } from "../../src/lib/time.js";
+import { storable } from "#base/lib/text.js";
+import { MINUTE } from "#base/lib/time.js";
+import { idIn } from "#ports/chat/access.js";
+import type { Place } from "#ports/chat/events.js";
+import type { Member } from "#ports/chat/platform.js";
 import { type Channel, channelSchema, createdSchema, type Role, roleSchema, userSchema } from "./payloads.js";
 import { call, unlessRefused } from "./rest.js";
 

@@ -1,10 +1,10 @@
 // An answer in progress: typing, and then a message that is edited.
 import { randomUUID } from "node:crypto";
 import { type REST, Routes } from "discord.js";
-import { Budget } from "../../src/chat/budget.js";
-import { type Drafts, newDraft } from "../../src/chat/drafts.js";
-import { STOP } from "../../src/chat/pressed.js";
-import { SECOND } from "../../src/lib/time.js";
+import { SECOND } from "#base/lib/time.js";
+import { Budget } from "#base/lib/token-bucket.js";
+import { type Drafts, newDraft } from "#ports/chat/drafts.js";
+import { STOP } from "#ports/chat/pressed.js";
 import { answerBody, customId, draftBody } from "./bodies.js";
 import { createMessage, deleteMessage, editMessage, messagesAfter } from "./channels.js";
 import type { Identity } from "./identity.js";

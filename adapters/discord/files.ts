@@ -1,9 +1,9 @@
 // Files, from and to Discord's own hosts.
 import { type REST, Routes } from "discord.js";
-import type { Attachment } from "../../src/chat/events.js";
-import type { FileContent } from "../../src/files/content.js";
-import { download } from "../../src/files/download.js";
-import { UserError } from "../../src/lib/errors.js";
+import { UserError } from "#base/lib/errors.js";
+import type { FileContent } from "#base/lib/file-content.js";
+import { download } from "#ports/chat/download.js";
+import type { Attachment } from "#ports/chat/events.js";
 import { nonceOf } from "./channels.js";
 import { filesIn } from "./messages.js";
 import { messageSchema } from "./payloads.js";

@@ -1,10 +1,10 @@
 // One connection to Discord's gateway. It is read raw: the client's caches drop messages from channels that they lack.
 import { once } from "node:events";
 import { Client, Events, GatewayDispatchEvents, GatewayIntentBits, Options, type REST, Status } from "discord.js";
-import type { Host } from "../../src/chat/platform.js";
-import { rootCause, UserError } from "../../src/lib/errors.js";
-import type { Logger } from "../../src/lib/log.js";
-import { repeat, SECOND, withTimeout } from "../../src/lib/time.js";
+import { rootCause, UserError } from "#base/lib/errors.js";
+import type { Logger } from "#base/lib/log.js";
+import { repeat, SECOND, withTimeout } from "#base/lib/time.js";
+import type { Host } from "#ports/chat/platform.js";
 import { Cursors } from "./cursors.js";
 import type { Directory } from "./directory.js";
 import { type Identity, TOKEN_IS_REFUSED } from "./identity.js";

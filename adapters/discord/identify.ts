@@ -2,8 +2,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type REST, Routes } from "discord.js";
 import { z } from "zod";
-import type { Logger } from "../../src/lib/log.js";
-import { SECOND } from "../../src/lib/time.js";
+import type { Logger } from "#base/lib/log.js";
+import { SECOND } from "#base/lib/time.js";
 import { call } from "./rest.js";
 
 const limitSchema = z.object({

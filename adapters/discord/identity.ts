@@ -1,6 +1,6 @@
 import { type REST, Routes } from "discord.js";
 import { z } from "zod";
-import { rootCause, UserError } from "../../src/lib/errors.js";
+import { rootCause, UserError } from "#base/lib/errors.js";
 import { createdSchema } from "./payloads.js";
 import { call } from "./rest.js";
 

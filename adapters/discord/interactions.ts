@@ -10,11 +10,11 @@ import {
   TextInputStyle,
 } from "discord.js";
 import { z } from "zod";
-import { type Command, type Intake, personOn, type Request } from "../../src/chat/events.js";
-import { REASON_FORM } from "../../src/chat/outgoing.js";
-import { takePress } from "../../src/chat/pressed.js";
-import type { Logger } from "../../src/lib/log.js";
-import { SECOND, withTimeout } from "../../src/lib/time.js";
+import type { Logger } from "#base/lib/log.js";
+import { SECOND, withTimeout } from "#base/lib/time.js";
+import { type Command, type Intake, personOn, type Request } from "#ports/chat/events.js";
+import { REASON_FORM } from "#ports/chat/outgoing.js";
+import { takePress } from "#ports/chat/pressed.js";
 import { customId } from "./bodies.js";
 import { nameOf, placeOf, quoteOf } from "./messages.js";
 import { channelSchema, isDirect, messageSchema, userSchema } from "./payloads.js";

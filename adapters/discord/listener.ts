@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Host, Listener } from "../../src/chat/platform.js";
-import { UserError } from "../../src/lib/errors.js";
-import { backoff, MINUTE, SECOND } from "../../src/lib/time.js";
+import { UserError } from "#base/lib/errors.js";
+import { backoff, MINUTE, SECOND } from "#base/lib/time.js";
+import type { Host, Listener } from "#ports/chat/platform.js";
 import { registerCommands } from "./commands.js";
 import { type Connection, INTENT_IS_OFF, runGateway } from "./gateway.js";
 import { identifyGate } from "./identify.js";

@@ -1,8 +1,8 @@
 // Discord's Markdown lacks tables, images, rules and small headings. Pure.
-import { idIn, isGroup } from "../../src/chat/access.js";
-import { type Located, locateNodes } from "../../src/chat/markdown.js";
-import type { Part } from "../../src/chat/outgoing.js";
-import { alignTable, cellsOf, listRows } from "../../src/chat/table-text.js";
+import { idIn, isGroup } from "#ports/chat/access.js";
+import { type Located, locateNodes } from "#ports/chat/markdown.js";
+import type { Part } from "#ports/chat/outgoing.js";
+import { alignTable, cellsOf, listRows } from "#ports/chat/table-text.js";
 
 /** A wider code block wraps, which undoes its columns. */
 const WIDEST_TABLE = 64;

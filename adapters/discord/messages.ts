@@ -1,5 +1,5 @@
 // Discord's messages, as our events. Pure.
-import { type ChatMessage, type Place, personOn, type Quote } from "../../src/chat/events.js";
+import { type ChatMessage, type Place, personOn, type Quote } from "#ports/chat/events.js";
 import { type Body, type Channel, isDirect, isThread, type Message } from "./payloads.js";
 import { DISCORD } from "./rest.js";
 import { timeOf } from "./snowflake.js";

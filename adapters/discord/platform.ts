@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { type REST, Routes } from "discord.js";
-import { isHome, type Place } from "../../src/chat/events.js";
-import type { Outgoing, Phrase, Whisper } from "../../src/chat/outgoing.js";
-import type { ChatPlatform } from "../../src/chat/platform.js";
-import { splitMarkdown } from "../../src/chat/split.js";
-import { oneLine, shorten } from "../../src/lib/text.js";
-import { MINUTE, SECOND } from "../../src/lib/time.js";
+import { oneLine, shorten } from "#base/lib/text.js";
+import { MINUTE, SECOND } from "#base/lib/time.js";
+import { isHome, type Place } from "#ports/chat/events.js";
+import type { Outgoing, Phrase, Whisper } from "#ports/chat/outgoing.js";
+import type { ChatPlatform } from "#ports/chat/platform.js";
+import { splitMarkdown } from "#ports/chat/split.js";
 import { bodyOf, cardBody, LONGEST_CONTENT, phraseBodies } from "./bodies.js";
 import { createMessage, editMessage, messagesAfter, nonceOf, pageOf } from "./channels.js";
 import type { Directory } from "./directory.js";

@@ -2,10 +2,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type REST, Routes } from "discord.js";
 import { z } from "zod";
-import { callsTheBot, type Intake } from "../../src/chat/events.js";
-import { failureOf } from "../../src/chat/platform.js";
-import type { Logger } from "../../src/lib/log.js";
-import { backoff, MINUTE, SECOND } from "../../src/lib/time.js";
+import type { Logger } from "#base/lib/log.js";
+import { backoff, MINUTE, SECOND } from "#base/lib/time.js";
+import { callsTheBot, type Intake } from "#ports/chat/events.js";
+import { failureOf } from "#ports/chat/platform.js";
 import { PAGE, pageOf } from "./channels.js";
 import type { Cursors } from "./cursors.js";
 import type { Directory } from "./directory.js";

@@ -1,8 +1,8 @@
 // Only an interaction can be answered so that nobody else sees it, and only for 15 minutes.
 import { setTimeout as sleep } from "node:timers/promises";
 import { MessageFlags, type REST, Routes } from "discord.js";
-import type { Phrase } from "../../src/chat/outgoing.js";
-import { SECOND } from "../../src/lib/time.js";
+import { SECOND } from "#base/lib/time.js";
+import type { Phrase } from "#ports/chat/outgoing.js";
 import { asEdit, phraseBodies } from "./bodies.js";
 import { CODES, call, refusedWith } from "./rest.js";
 

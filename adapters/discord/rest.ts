@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { DiscordAPIError, type InternalRequest, RateLimitError, REST, type RESTOptions } from "discord.js";
-import { Pauses } from "../../src/chat/pauses.js";
-import { PlatformError } from "../../src/chat/platform.js";
-import { rootCause } from "../../src/lib/errors.js";
-import { SECOND } from "../../src/lib/time.js";
+import { rootCause } from "#base/lib/errors.js";
+import { SECOND } from "#base/lib/time.js";
+import { Pauses } from "#ports/chat/pauses.js";
+import { PlatformError } from "#ports/chat/platform.js";
 
 export const DISCORD = "discord";
 

@@ -2,7 +2,7 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { APIError } from "openai";
-import { backoff, MINUTE, SECOND } from "../lib/time.js";
+import { backoff, MINUTE, SECOND } from "#base/lib/time.js";
 import { diagnose } from "./failures.js";
 import { type Finished, finishedSchema } from "./output.js";
 import type { Provider } from "./provider.js";

@@ -1,8 +1,8 @@
 // Forms through the Batch API.
 import { APIError, toFile } from "openai";
 import { z } from "zod";
+import type { Batches, BatchState, Filled, Form } from "#ports/model/model.js";
 import { filledFrom, formRequest } from "./forms.js";
-import type { Batches, BatchState, Filled, Form } from "./model.js";
 import { finishedSchema } from "./output.js";
 import type { Provider } from "./provider.js";
 

@@ -1,11 +1,11 @@
 // Whether the configured models exist, will go on existing, and can call a tool.
 
 import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
-import type { Settings } from "../config/settings.js";
-import { type Finding, fail, note, ok } from "../doctor/finding.js";
-import type { Logger } from "../lib/log.js";
-import { DAY } from "../lib/time.js";
-import { CAUSES } from "./causes.js";
+import type { Settings } from "#base/config/settings.js";
+import type { Logger } from "#base/lib/log.js";
+import { DAY } from "#base/lib/time.js";
+import { type Finding, fail, note, ok } from "#ports/checks/finding.js";
+import { CAUSES } from "#ports/model/causes.js";
 import type { Diagnosis } from "./failures.js";
 import { namesOf, providerFor } from "./openai.js";
 import type { Provider } from "./provider.js";

@@ -1,6 +1,6 @@
 // What an answer cites, as Markdown. Pure.
 import { z } from "zod";
-import { oneLine } from "../lib/text.js";
+import { oneLine } from "#base/lib/text.js";
 
 const annotationSchema = z.discriminatedUnion("type", [
   z.object({ type: z.literal("url_citation"), url: z.url({ protocol: /^https?$/ }), title: z.string().catch("") }),

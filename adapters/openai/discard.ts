@@ -1,6 +1,6 @@
 // Deletes what the provider has stored.
 import { APIError } from "openai";
-import type { Discarded, StoredAtProvider } from "./model.js";
+import type { Discarded, StoredAtProvider } from "#ports/model/model.js";
 import type { Provider } from "./provider.js";
 
 const unlessGone = (error: unknown): "not_found" | Promise<never> =>

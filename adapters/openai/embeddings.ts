@@ -1,13 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { OpenAI } from "openai";
 import { z } from "zod";
-import { hasModel, type Settings } from "../config/settings.js";
-import type { Embedder } from "../knowledge/vectors.js";
-import { UserError } from "../lib/errors.js";
-import type { Logger } from "../lib/log.js";
-import { backoff, MINUTE, SECOND, withTimeout } from "../lib/time.js";
-
-export type OnUsage = (usage: { model: string; inputTokens: number }) => void | Promise<void>;
+import { hasModel, type Settings } from "#base/config/settings.js";
+import { UserError } from "#base/lib/errors.js";
+import type { Logger } from "#base/lib/log.js";
+import { backoff, MINUTE, SECOND, withTimeout } from "#base/lib/time.js";
+import type { Embedder, OnUsage } from "#ports/model/embedder.js";
 
 // The API's limits are in tokens: 8,192 for an input and 300,000 for a request. No token is shorter than a byte.
 const [INPUT_BYTES, REQUEST_BYTES, REQUEST_INPUTS] = [8000, 300_000, 2048];

@@ -1,7 +1,7 @@
 import { APIError } from "openai";
-import { rootCause } from "../lib/errors.js";
-import { SECOND } from "../lib/time.js";
-import type { FailureCause } from "./model.js";
+import { rootCause } from "#base/lib/errors.js";
+import { SECOND } from "#base/lib/time.js";
+import type { FailureCause } from "#ports/model/model.js";
 
 export interface Diagnosis {
   /** `unavailable` is worth another try, and `rejected` another form of the same conversation. */

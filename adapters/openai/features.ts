@@ -1,8 +1,8 @@
 // What a server may lack, and how it says so. Pure.
 
 import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
+import { HOSTED } from "#ports/model/model.js";
 import type { Diagnosis } from "./failures.js";
-import { HOSTED } from "./model.js";
 
 /** With what happens in its absence. */
 export const FEATURES = {

@@ -1,9 +1,9 @@
 // Structured outputs, from the small model.
 import { zodTextFormat } from "openai/helpers/zod";
 import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
-import { parseJson } from "../lib/text.js";
+import { parseJson } from "#base/lib/text.js";
+import type { Failure, Filled, Form } from "#ports/model/model.js";
 import { featureRefusedIn } from "./features.js";
-import type { Failure, Filled, Form } from "./model.js";
 import { type Finished, textOf, usageOf } from "./output.js";
 import type { Provider } from "./provider.js";
 import { streamResponse } from "./stream.js";

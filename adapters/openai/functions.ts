@@ -2,8 +2,8 @@
 import { zodResponsesFunction } from "openai/helpers/zod";
 import type { CustomTool, FunctionTool } from "openai/resources/responses/responses";
 import { z } from "zod";
-import { hasKnownFormats } from "../toolkit/strict-schema.js";
-import type { Tool } from "../toolkit/tool.js";
+import { hasKnownFormats } from "#ports/tool/strict-schema.js";
+import type { Tool } from "#ports/tool/tool.js";
 
 const described = new WeakMap<Tool, FunctionTool>();
 

@@ -1,7 +1,7 @@
 // The tools that run at the provider. Pure.
 import type { Tool as Offered, ResponseOutputItem } from "openai/resources/responses/responses";
-import { expand } from "../config/backends.js";
-import type { Settings } from "../config/settings.js";
+import { expand } from "#base/config/backends.js";
+import type { Settings } from "#base/config/settings.js";
 
 export function hostedTools({ config: { hosted, mcp }, variables }: Settings): Offered[] {
   const tools: Offered[] = [];

@@ -1,7 +1,7 @@
 // Turns a transcript into Responses input items. Pure.
 import type { ResponseInputContent, ResponseInputItem } from "openai/resources/responses/responses";
-import { type Call, type Entry, type ResponseEntry, withoutFlagged } from "../conversation/entries.js";
-import type { ShownFile } from "./model.js";
+import type { ShownFile } from "#ports/model/model.js";
+import { type Call, type Entry, type ResponseEntry, withoutFlagged } from "#ports/model/transcript.js";
 
 type Files = ReadonlyMap<string, ShownFile>;
 const NO_FILES: Files = new Map();

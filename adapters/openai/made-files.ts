@@ -1,7 +1,7 @@
 // The files and images that hosted tools have made. A container dies after 20 idle minutes, so they are fetched at once.
 import { z } from "zod";
-import { LARGEST_UPLOAD, readAtMost } from "../files/content.js";
-import type { Answered } from "./model.js";
+import { LARGEST_UPLOAD, readAtMost } from "#base/lib/file-content.js";
+import type { Answered } from "#ports/model/model.js";
 import { annotationsIn, type Finished } from "./output.js";
 import type { Provider } from "./provider.js";
 

@@ -1,13 +1,13 @@
 // The model, on the Responses API.
 
-import type { Settings } from "../config/settings.js";
-import type { Logger } from "../lib/log.js";
+import type { Settings } from "#base/config/settings.js";
+import type { Logger } from "#base/lib/log.js";
+import type { Model } from "#ports/model/model.js";
 import { cancel } from "./background.js";
 import { createBatches } from "./batches.js";
 import { discard } from "./discard.js";
 import { fill } from "./forms.js";
 import { hostedTools } from "./hosted.js";
-import type { Model } from "./model.js";
 import { type Brief, COMPACTION_SLACK } from "./parameters.js";
 import { Provider } from "./provider.js";
 import { respond } from "./respond.js";

@@ -1,9 +1,9 @@
 // Reads a finished response. Compatible servers leave out much that OpenAI sends, so little is required. Pure.
 import { z } from "zod";
-import type { Call, ResponseEntry } from "../conversation/entries.js";
-import { storable } from "../lib/text.js";
+import { storable } from "#base/lib/text.js";
+import { type Answered, type Cutoff, HOSTED, type Usage } from "#ports/model/model.js";
+import type { Call, ResponseEntry } from "#ports/model/transcript.js";
 import { type Annotation, annotationsSchema, withSources } from "./citations.js";
-import { type Answered, type Cutoff, HOSTED, type Usage } from "./model.js";
 
 const tokens = z.int().nonnegative().catch(0);
 const itemSchema = z.looseObject({ type: z.string() });

@@ -1,10 +1,10 @@
 // What is asked of the model, apart from the conversation itself.
 import type { Tool as Offered, ResponseCreateParamsBase } from "openai/resources/responses/responses";
-import type { Tool } from "../toolkit/tool.js";
+import { HOSTED, type ModelRequest } from "#ports/model/model.js";
+import type { Tool } from "#ports/tool/tool.js";
 import type { Feature } from "./features.js";
 import { customToolFor, functionFor } from "./functions.js";
 import { nameOf } from "./hosted.js";
-import { HOSTED, type ModelRequest } from "./model.js";
 import { digestOf, type Provider } from "./provider.js";
 
 /** The same for every thread. */

@@ -3,13 +3,13 @@
 import { createHash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type ClientOptions, OpenAI } from "openai";
-import { isOpenAi } from "../config/model.js";
-import type { Config } from "../config/schema.js";
-import type { Logger } from "../lib/log.js";
-import { backoff, MINUTE, SECOND } from "../lib/time.js";
+import { isOpenAi } from "#base/config/model.js";
+import type { Config } from "#base/config/schema.js";
+import type { Logger } from "#base/lib/log.js";
+import { backoff, MINUTE, SECOND } from "#base/lib/time.js";
+import type { FailureCause } from "#ports/model/model.js";
 import { type Diagnosis, diagnose } from "./failures.js";
 import { FEATURES, type Feature, ONLY_OPENAI } from "./features.js";
-import type { FailureCause } from "./model.js";
 
 /** Past this, it is better to tell the thread than to keep it waiting. */
 const LONGEST_WAIT = 2 * MINUTE;

@@ -2,18 +2,18 @@
 
 import { APIError } from "openai";
 import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
-import { backgroundIn } from "../conversation/entries.js";
+import type { ModelRequest, Reply } from "#ports/model/model.js";
+import { backgroundIn } from "#ports/model/transcript.js";
 import { BackgroundEnded, cancel, waitFor } from "./background.js";
 import type { Diagnosis } from "./failures.js";
 import { type Feature, featureRefusedIn } from "./features.js";
 import { nameOf, serversBlamedBy } from "./hosted.js";
 import { filesMadeIn } from "./made-files.js";
-import type { ModelRequest, Reply } from "./model.js";
 import { type Finished, toAnswer } from "./output.js";
 import { type Brief, COMPACTION_SLACK, parametersFor } from "./parameters.js";
-import { type Presentation, presentationsOf, type State } from "./presentations.js";
 import type { Provider } from "./provider.js";
 import { streamResponse } from "./stream.js";
+import { type Presentation, presentationsOf, type State } from "./variants.js";
 
 /** What a compatible server is asked for, and may turn down without saying which. */
 const OPTIONAL: readonly Feature[] = ["state", "effort", "verbosity"];

@@ -1,10 +1,10 @@
 import { APIError, type OpenAI } from "openai";
 import type { ResponseCreateParamsBase, ResponseOutputItem } from "openai/resources/responses/responses";
-import type { Task } from "../chat/drafts.js";
-import { oneLine, shorten } from "../lib/text.js";
-import { MINUTE, SECOND, TimeoutError } from "../lib/time.js";
+import { oneLine, shorten } from "#base/lib/text.js";
+import { MINUTE, SECOND, TimeoutError } from "#base/lib/time.js";
+import type { Task } from "#ports/chat/drafts.js";
+import type { ModelRequest } from "#ports/model/model.js";
 import { progressOf } from "./hosted.js";
-import type { ModelRequest } from "./model.js";
 import { type Finished, finishedSchema, textOf } from "./output.js";
 
 const HOSTED_SILENCE = 3 * MINUTE;

@@ -1,8 +1,8 @@
 import { toFile } from "openai";
 import { z } from "zod";
-import type { FileContent } from "../files/content.js";
-import { storable } from "../lib/text.js";
-import { type Model, noTokens } from "./model.js";
+import type { FileContent } from "#base/lib/file-content.js";
+import { storable } from "#base/lib/text.js";
+import { type Model, noTokens } from "#ports/model/model.js";
 import type { Provider } from "./provider.js";
 
 const transcriptSchema = z.object({

@@ -1,12 +1,12 @@
 // The ways of presenting a conversation to a server, from the cheapest to the one that assumes least of it.
 
 import type { ResponseInputItem } from "openai/resources/responses/responses";
-import type { Entry } from "../conversation/entries.js";
-import { tokensIn } from "../conversation/length.js";
-import { MOST_FILE_BYTES } from "../files/content.js";
-import { sum } from "../lib/money.js";
+import { MOST_FILE_BYTES } from "#base/lib/file-content.js";
+import { sum } from "#base/lib/money.js";
+import { tokensIn } from "#ports/model/length.js";
+import type { ModelRequest } from "#ports/model/model.js";
+import type { Entry } from "#ports/model/transcript.js";
 import { compactionIn, newInput, replayInput, sinceStored } from "./input.js";
-import type { ModelRequest } from "./model.js";
 
 /** Each is a request that the provider turns down at no charge. */
 const MOST_GUESSES = 30;

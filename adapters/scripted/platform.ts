@@ -1,8 +1,9 @@
 // A platform with nobody on it, for evaluation. It keeps what the bot shows.
-import { idIn } from "../../src/chat/access.js";
-import type { Card, Outgoing, Part, Phrase } from "../../src/chat/outgoing.js";
-import type { ChatPlatform } from "../../src/chat/platform.js";
-import { UserError } from "../../src/lib/errors.js";
+
+import { UserError } from "#base/lib/errors.js";
+import { idIn } from "#ports/chat/access.js";
+import type { Card, Outgoing, Part, Phrase } from "#ports/chat/outgoing.js";
+import type { ChatPlatform } from "#ports/chat/platform.js";
 
 export const SCRIPTED = "scripted";
 

@@ -1,6 +1,8 @@
 // Our messages in Block Kit. Pure.
 import type { KnownBlock, MrkdwnElement, PlainTextElement } from "@slack/web-api";
-import type { View } from "../../src/chat/drafts.js";
+import { inBatches } from "#base/lib/lists.js";
+import { oneLine, shorten } from "#base/lib/text.js";
+import type { View } from "#ports/chat/drafts.js";
 import {
   type Answer,
   type Card,
@@ -10,11 +12,9 @@ import {
   type Outgoing,
   type Phrase,
   piecesOf,
-} from "../../src/chat/outgoing.js";
-import { buttonValue, STOP, thumbsFor } from "../../src/chat/pressed.js";
-import { describeTask, ICONS } from "../../src/chat/symbols.js";
-import { inBatches } from "../../src/lib/lists.js";
-import { oneLine, shorten } from "../../src/lib/text.js";
+} from "#ports/chat/outgoing.js";
+import { buttonValue, STOP, thumbsFor } from "#ports/chat/pressed.js";
+import { describeTask, ICONS } from "#ports/chat/symbols.js";
 import { disarm, escapeText, toMrkdwn } from "./text.js";
 
 const LONGEST_SECTION = 3000;

@@ -1,14 +1,14 @@
 // Whether Slack is set up as the adapter and the configuration need it.
 import type { WebClient } from "@slack/web-api";
-import { channelsOn, entriesOn, idIn, isGroup, peopleOn } from "../../src/chat/access.js";
-import { Pauses } from "../../src/chat/pauses.js";
-import { failureOf } from "../../src/chat/platform.js";
-import type { Config } from "../../src/config/schema.js";
-import type { Settings } from "../../src/config/settings.js";
-import { judgeApprovers } from "../../src/doctor/approvers.js";
-import { type Finding, fail, note, ok } from "../../src/doctor/finding.js";
-import { rootCause } from "../../src/lib/errors.js";
-import type { Logger } from "../../src/lib/log.js";
+import type { Config } from "#base/config/schema.js";
+import type { Settings } from "#base/config/settings.js";
+import { rootCause } from "#base/lib/errors.js";
+import type { Logger } from "#base/lib/log.js";
+import { channelsOn, entriesOn, idIn, isGroup, peopleOn } from "#ports/chat/access.js";
+import { Pauses } from "#ports/chat/pauses.js";
+import { failureOf } from "#ports/chat/platform.js";
+import { judgeApprovers } from "#ports/checks/approvers.js";
+import { type Finding, fail, note, ok } from "#ports/checks/finding.js";
 import { standingOf } from "./directory.js";
 import { type Identity, SLACK, whoAmI } from "./identity.js";
 import { SCOPES } from "./manifest.js";

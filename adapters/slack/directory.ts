@@ -1,10 +1,10 @@
 import type { UsersInfoResponse, WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
-import { type Access, groupsOn, idIn, isApprover, isStaff } from "../../src/chat/access.js";
-import { type ChatPlatform, failureOf, type Member } from "../../src/chat/platform.js";
-import type { Logger } from "../../src/lib/log.js";
-import { storable } from "../../src/lib/text.js";
-import { MINUTE } from "../../src/lib/time.js";
+import type { Logger } from "#base/lib/log.js";
+import { storable } from "#base/lib/text.js";
+import { MINUTE } from "#base/lib/time.js";
+import { type Access, groupsOn, idIn, isApprover, isStaff } from "#ports/chat/access.js";
+import { type ChatPlatform, failureOf, type Member } from "#ports/chat/platform.js";
 import { type Identity, SLACK } from "./identity.js";
 import { call, unlessRefused } from "./web.js";
 

@@ -1,13 +1,13 @@
 // An answer in progress: one of Slack's streams where that is allowed, and otherwise a post that is edited.
 import type { AnyChunk, WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
-import { idIn } from "../../src/chat/access.js";
-import { Budget } from "../../src/chat/budget.js";
-import { type Draft, type Drafts, newDraft, type View } from "../../src/chat/drafts.js";
-import { type Place, threadKey } from "../../src/chat/events.js";
-import type { Answer } from "../../src/chat/outgoing.js";
-import { failureOf } from "../../src/chat/platform.js";
-import { MINUTE, SECOND } from "../../src/lib/time.js";
+import { MINUTE, SECOND } from "#base/lib/time.js";
+import { Budget } from "#base/lib/token-bucket.js";
+import { idIn } from "#ports/chat/access.js";
+import { type Draft, type Drafts, newDraft, type View } from "#ports/chat/drafts.js";
+import { type Place, threadKey } from "#ports/chat/events.js";
+import type { Answer } from "#ports/chat/outgoing.js";
+import { failureOf } from "#ports/chat/platform.js";
 import { draftContent, feedbackBlocks } from "./blocks.js";
 import type { Identity } from "./identity.js";
 import { disarm } from "./text.js";

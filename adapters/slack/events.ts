@@ -1,6 +1,6 @@
 // Slack's messages, as our events. Pure.
 import { z } from "zod";
-import { type Attachment, asStop, type ChatMessage, personOn, type Quote } from "../../src/chat/events.js";
+import { type Attachment, asStop, type ChatMessage, personOn, type Quote } from "#ports/chat/events.js";
 import { type Identity, SLACK } from "./identity.js";
 
 const timestamp = z.string().regex(/^\d+\.\d+$/);

@@ -1,11 +1,11 @@
 // Files, from and to Slack's own hosts.
 import type { WebClient } from "@slack/web-api";
-import type { Attachment, Place } from "../../src/chat/events.js";
-import { PlatformError } from "../../src/chat/platform.js";
-import type { FileContent } from "../../src/files/content.js";
-import { download } from "../../src/files/download.js";
-import { UserError } from "../../src/lib/errors.js";
-import { MINUTE } from "../../src/lib/time.js";
+import { UserError } from "#base/lib/errors.js";
+import type { FileContent } from "#base/lib/file-content.js";
+import { MINUTE } from "#base/lib/time.js";
+import { download } from "#ports/chat/download.js";
+import type { Attachment, Place } from "#ports/chat/events.js";
+import { PlatformError } from "#ports/chat/platform.js";
 import type { Identity } from "./identity.js";
 import { CLOCK_SKEW, isOurs, messagesAt } from "./threads.js";
 import { call, unlessRefused } from "./web.js";

@@ -3,10 +3,10 @@
 import type { App } from "@slack/bolt";
 import type { WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
-import { type Command, callsTheBot, type Intake } from "../../src/chat/events.js";
-import { takePress } from "../../src/chat/pressed.js";
-import { rootCause } from "../../src/lib/errors.js";
-import { SECOND, withTimeout } from "../../src/lib/time.js";
+import { rootCause } from "#base/lib/errors.js";
+import { SECOND, withTimeout } from "#base/lib/time.js";
+import { type Command, callsTheBot, type Intake } from "#ports/chat/events.js";
+import { takePress } from "#ports/chat/pressed.js";
 import { toMessage, toStop } from "./events.js";
 import type { Identity } from "./identity.js";
 import { toAskAbout, toDenyReason, toOpenHome, toPressed, toSlashCommand } from "./interactions.js";

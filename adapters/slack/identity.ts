@@ -1,6 +1,6 @@
 import type { WebClient } from "@slack/web-api";
 import { z } from "zod";
-import { rootCause, UserError } from "../../src/lib/errors.js";
+import { rootCause, UserError } from "#base/lib/errors.js";
 import { call, failedWith } from "./web.js";
 
 export const SLACK = "slack";

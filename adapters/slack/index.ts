@@ -1,8 +1,8 @@
-import type { Pauses } from "../../src/chat/pauses.js";
-import type { Adapter } from "../../src/chat/platform.js";
-import type { Env } from "../../src/config/env.js";
-import type { Config } from "../../src/config/schema.js";
-import type { Logger } from "../../src/lib/log.js";
+import type { Env } from "#base/config/env.js";
+import type { Config } from "#base/config/schema.js";
+import type { Logger } from "#base/lib/log.js";
+import type { Pauses } from "#ports/chat/pauses.js";
+import type { Adapter } from "#ports/chat/platform.js";
 import { createDirectory } from "./directory.js";
 import { whoAmI } from "./identity.js";
 import { createPlatform } from "./platform.js";

@@ -1,7 +1,7 @@
 // Slack's buttons, commands, shortcuts and forms, as our events. Pure.
 import { z } from "zod";
-import { type Command, homeOf, type Place, personOn, placeSchema } from "../../src/chat/events.js";
-import type { Pressed } from "../../src/chat/pressed.js";
+import { type Command, homeOf, type Place, personOn, placeSchema } from "#ports/chat/events.js";
+import type { Pressed } from "#ports/chat/pressed.js";
 import { botNameOf, contentSchema, decode, isDirect, quotesIn } from "./events.js";
 import { SLACK } from "./identity.js";
 

@@ -1,7 +1,7 @@
 import { App, HTTPReceiver, type Receiver, type ReceiverEvent, SocketModeReceiver } from "@slack/bolt";
-import { type Host, LARGEST_BODY, type Listener } from "../../src/chat/platform.js";
-import { rootCause, UserError } from "../../src/lib/errors.js";
-import { SECOND, withTimeout } from "../../src/lib/time.js";
+import { rootCause, UserError } from "#base/lib/errors.js";
+import { SECOND, withTimeout } from "#base/lib/time.js";
+import { type Host, LARGEST_BODY, type Listener } from "#ports/chat/platform.js";
 import { addHandlers } from "./handlers.js";
 import type { Identity } from "./identity.js";
 import { EVENTS_PATH } from "./manifest.js";

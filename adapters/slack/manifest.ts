@@ -1,7 +1,7 @@
 // The Slack app that the adapter expects.
-import { controlIn } from "../../src/chat/events.js";
-import { ASK_ABOUT } from "../../src/chat/outgoing.js";
-import { SUBCOMMANDS } from "../../src/commands/catalogue.js";
+import { controlIn } from "#ports/chat/events.js";
+import { ASK_ABOUT } from "#ports/chat/outgoing.js";
+import { SUBCOMMANDS } from "#ports/chat/subcommands.js";
 
 export const EVENTS_PATH = "/slack/events";
 export const ASK_ABOUT_CALLBACK = "ask_about";

@@ -1,10 +1,10 @@
 import type { WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
-import { idIn } from "../../src/chat/access.js";
-import { isHome, type Place } from "../../src/chat/events.js";
-import { type ChatPlatform, failureOf } from "../../src/chat/platform.js";
-import { splitMarkdown } from "../../src/chat/split.js";
-import { MINUTE, SECOND } from "../../src/lib/time.js";
+import { MINUTE, SECOND } from "#base/lib/time.js";
+import { idIn } from "#ports/chat/access.js";
+import { isHome, type Place } from "#ports/chat/events.js";
+import { type ChatPlatform, failureOf } from "#ports/chat/platform.js";
+import { splitMarkdown } from "#ports/chat/split.js";
 import { cardContent, contentOf } from "./blocks.js";
 import { createDrafts } from "./drafts.js";
 import { isDirect, toMessage } from "./events.js";

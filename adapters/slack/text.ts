@@ -1,7 +1,7 @@
 // Slack has no switch that turns pings off, so text that code did not write is made unable to hold one. Pure.
-import { idIn, isGroup } from "../../src/chat/access.js";
-import { locateNodes } from "../../src/chat/markdown.js";
-import type { Phrase } from "../../src/chat/outgoing.js";
+import { idIn, isGroup } from "#ports/chat/access.js";
+import { locateNodes } from "#ports/chat/markdown.js";
+import type { Phrase } from "#ports/chat/outgoing.js";
 
 /** Invisible, and it does not break a line. */
 const JOINER = "\u2060";

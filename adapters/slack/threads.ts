@@ -1,9 +1,9 @@
 // Reading threads back, and writing our mark on what we post there.
 
 import type { ConversationsRepliesResponse, MessageMetadata, WebClient } from "@slack/web-api";
-import type { Place } from "../../src/chat/events.js";
-import type { Outgoing } from "../../src/chat/outgoing.js";
-import { MINUTE } from "../../src/lib/time.js";
+import { MINUTE } from "#base/lib/time.js";
+import type { Place } from "#ports/chat/events.js";
+import type { Outgoing } from "#ports/chat/outgoing.js";
 import { contentOf, unformatted } from "./blocks.js";
 import type { Identity } from "./identity.js";
 import { call, failedWith } from "./web.js";

@@ -1,6 +1,6 @@
 // The App Home and the form for a reason. Pure.
 import type { HomeView, KnownBlock, ModalView } from "@slack/web-api";
-import { type Home, joinLines, REASON_FORM } from "../../src/chat/outgoing.js";
+import { type Home, joinLines, REASON_FORM } from "#ports/chat/outgoing.js";
 import { cardContent, phraseBlocks, plain } from "./blocks.js";
 import type { About } from "./interactions.js";
 

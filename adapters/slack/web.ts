@@ -6,12 +6,12 @@ import {
   WebAPIRateLimitedError,
   WebClient,
 } from "@slack/web-api";
-import type { Pauses } from "../../src/chat/pauses.js";
-import { failureOf, PlatformError } from "../../src/chat/platform.js";
-import type { Env } from "../../src/config/env.js";
-import { rootCause } from "../../src/lib/errors.js";
-import type { Logger } from "../../src/lib/log.js";
-import { SECOND } from "../../src/lib/time.js";
+import type { Env } from "#base/config/env.js";
+import { rootCause } from "#base/lib/errors.js";
+import type { Logger } from "#base/lib/log.js";
+import { SECOND } from "#base/lib/time.js";
+import type { Pauses } from "#ports/chat/pauses.js";
+import { failureOf, PlatformError } from "#ports/chat/platform.js";
 
 export interface Connection {
   botToken: string;

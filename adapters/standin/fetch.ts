@@ -1,6 +1,8 @@
 // The offline stand-in: rules, not a language model, behind the real OpenAI client and wire format.
+
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
+import type { ToolCall } from "#ports/model/model.js";
 import { itemSchema, type Move, nextMove } from "./respond.js";
 
 const requestSchema = z.object({ model: z.string(), input: z.array(itemSchema), tool_choice: z.string().optional() });
@@ -26,12 +28,17 @@ function toItem(move: Move): object {
   };
 }
 
-export const standInFetch = playing(nextMove);
+/** Answers `POST /responses` by its rules, without touching the network. */
+export const standInFetch: typeof fetch = async (url, init) => reply(url, init, nextMove);
 
-/** Answers `POST /responses` with a move, without touching the network. */
-export function playing(next: typeof nextMove): typeof fetch {
-  return async (url, init) => reply(url, init, next);
-}
+/** The same, but it only makes the calls that it is given. */
+export const scriptedFetch =
+  (nextCall: () => ToolCall | undefined): typeof fetch =>
+  async (url, init) =>
+    reply(url, init, () => {
+      const call = nextCall();
+      return call ? { call } : { text: "Noted." };
+    });
 
 function reply(url: unknown, init: RequestInit | undefined, next: typeof nextMove): Response {
   if (!String(url).endsWith("/responses"))

@@ -1,5 +1,5 @@
 // Picks ids and amounts out of plain words. Pure.
-import { orderKey } from "../../lib/text.js";
+import { orderKey } from "#base/lib/text.js";
 
 const EMAIL = /[^\s@<>(),;]{1,64}@[^\s@<>(),;]{1,255}\.[a-z]{2,}/i;
 const ORDER = /#[a-z0-9][\w-]*|\b(?:ch|pi|py)_\w+|(?<=\border )\d[\w-]*|\b[a-z]{1,3}-?\d[\w-]*/i;

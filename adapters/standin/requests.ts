@@ -1,5 +1,5 @@
 // The stand-in's answers that propose something.
-import { decimalsOf, sum } from "../../lib/money.js";
+import { decimalsOf, sum } from "#base/lib/money.js";
 import { amountIn, divide, itemsIn, namesSomethingElse } from "./reading.js";
 import { bullets, literal, type Outcome, results, type Script, use } from "./script.js";
 

@@ -1,8 +1,9 @@
 // The stand-in's next move, worked out afresh from the whole conversation. Pure.
 import { z } from "zod";
+import type { ToolCall } from "#ports/model/model.js";
 import { type Earlier, scriptFor } from "./intents.js";
 import { reportOutcome } from "./requests.js";
-import { literal, outcomeSchema, type ToolCall } from "./script.js";
+import { literal, outcomeSchema } from "./script.js";
 
 export const itemSchema = z.object({
   type: z.string().optional(),

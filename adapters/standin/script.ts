@@ -1,9 +1,5 @@
 import { z } from "zod";
-
-export interface ToolCall {
-  name: string;
-  args: object;
-}
+import type { ToolCall } from "#ports/model/model.js";
 
 /** Yields each tool call, is sent its result, and returns the answer. */
 export type Script<Answer = string> = Generator<ToolCall, Answer, unknown>;

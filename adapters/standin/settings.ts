@@ -1,4 +1,4 @@
-import type { Settings } from "../../config/settings.js";
+import type { Settings } from "#base/config/settings.js";
 
 const NAME = "offline-stand-in";
 const STAND_IN: Partial<Settings["config"]["model"]> = {

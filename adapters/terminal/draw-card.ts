@@ -1,7 +1,7 @@
 import stringWidth from "string-width";
-import { idIn } from "../../src/chat/access.js";
-import type { Card, Phrase } from "../../src/chat/outgoing.js";
-import { printable } from "../../src/lib/text.js";
+import { printable } from "#base/lib/text.js";
+import { idIn } from "#ports/chat/access.js";
+import type { Card, Phrase } from "#ports/chat/outgoing.js";
 import { type Style, wrap } from "./style.js";
 
 const WIDEST = 78;

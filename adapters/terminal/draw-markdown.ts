@@ -1,7 +1,7 @@
 import type { Nodes } from "mdast";
-import { parseMarkdown } from "../../src/chat/markdown.js";
-import { alignTable, cellsOf, listRows } from "../../src/chat/table-text.js";
-import { printable } from "../../src/lib/text.js";
+import { printable } from "#base/lib/text.js";
+import { parseMarkdown } from "#ports/chat/markdown.js";
+import { alignTable, cellsOf, listRows } from "#ports/chat/table-text.js";
 import { type Style, wrap } from "./style.js";
 
 /** Past this, nesting is shown as the text that it is. */

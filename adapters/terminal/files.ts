@@ -3,9 +3,9 @@ import { statSync } from "node:fs";
 import { mkdir, readFile, writeFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, join, resolve } from "node:path";
-import type { Attachment } from "../../src/chat/events.js";
-import type { FileContent } from "../../src/files/content.js";
-import { tooLarge } from "../../src/files/download.js";
+import type { FileContent } from "#base/lib/file-content.js";
+import { tooLarge } from "#ports/chat/download.js";
+import type { Attachment } from "#ports/chat/events.js";
 
 /** A path as it is typed, or as a terminal writes it when a file is dropped on it. Gives `undefined` if it names no file. */
 export function attachmentAt(typed: string): Attachment | undefined {

@@ -1,5 +1,5 @@
-import type { Access } from "../../src/chat/access.js";
-import { personOn } from "../../src/chat/events.js";
+import type { Access } from "#ports/chat/access.js";
+import { personOn } from "#ports/chat/events.js";
 
 export const TERMINAL = "terminal";
 

@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { idIn } from "../../src/chat/access.js";
-import { type Drafts, newDraft, type View } from "../../src/chat/drafts.js";
-import type { Card, Outgoing } from "../../src/chat/outgoing.js";
-import type { ChatPlatform } from "../../src/chat/platform.js";
-import { oneLine } from "../../src/lib/text.js";
+import { oneLine } from "#base/lib/text.js";
+import { idIn } from "#ports/chat/access.js";
+import { type Drafts, newDraft, type View } from "#ports/chat/drafts.js";
+import type { Card, Outgoing } from "#ports/chat/outgoing.js";
+import type { ChatPlatform } from "#ports/chat/platform.js";
 import { drawCard, drawPhrase } from "./draw-card.js";
 import { drawMarkdown } from "./draw-markdown.js";
 import { readAttachment, saveFile } from "./files.js";

@@ -2,9 +2,9 @@
 
 import { randomUUID } from "node:crypto";
 import { createInterface } from "node:readline";
-import { type Attachment, type Choice, type Intake, type Place, personOn, type Route } from "../../src/chat/events.js";
-import type { Card } from "../../src/chat/outgoing.js";
-import { oneLine } from "../../src/lib/text.js";
+import { oneLine } from "#base/lib/text.js";
+import { type Attachment, type Choice, type Intake, type Place, personOn, type Route } from "#ports/chat/events.js";
+import type { Card } from "#ports/chat/outgoing.js";
 import { drawCard } from "./draw-card.js";
 import { attachmentAt } from "./files.js";
 import { ROLES, type Role, TERMINAL } from "./people.js";

@@ -1,5 +1,5 @@
 // What the terminal itself says. Pure.
-import { printable } from "../../src/lib/text.js";
+import { printable } from "#base/lib/text.js";
 import { type Style, wrap } from "./style.js";
 
 const SHOPS = {

@@ -3,9 +3,9 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { PassThrough, Readable } from "node:stream";
-import { runChat } from "../../src/app/chat.js";
-import { loadSettings } from "../../src/config/settings.js";
-import { createLogger } from "../../src/lib/log.js";
+import { runChat } from "#app/chat.js";
+import { loadSettings } from "#base/config/settings.js";
+import { createLogger } from "#base/lib/log.js";
 
 export const PICTURE = new URL("../../docs/chat.svg", import.meta.url);
 

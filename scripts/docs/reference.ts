@@ -1,8 +1,8 @@
 // The configuration reference, from the schemas that check the configuration.
 import { stringify } from "yaml";
-import { envSchema } from "../../src/config/env.js";
-import { type JsonSchema, jsonSchemaOf } from "../../src/config/json-schema.js";
-import { configSchema } from "../../src/config/schema.js";
+import { envSchema } from "#base/config/env.js";
+import { type JsonSchema, jsonSchemaOf } from "#base/config/json-schema.js";
+import { configSchema } from "#base/config/schema.js";
 
 export const REFERENCE = new URL("../../docs/configuration.md", import.meta.url);
 const MARK = "<!-- What follows is written by `npm run docs`. -->";

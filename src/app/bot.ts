@@ -1,20 +1,21 @@
 // `countersign start`: the adapters, the pipeline and the HTTP listener, put together.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import { bookmarksOf } from "../chat/bookmarks.js";
-import { Pauses } from "../chat/pauses.js";
-import type { Adapter, Listener } from "../chat/platform.js";
-import type { Settings } from "../config/settings.js";
-import { awaitsMove, NOT_MOVED } from "../db/data-directory.js";
-import type { Database, Db } from "../db/database.js";
-import { ReadOnlyError, UnreachableError } from "../db/refusals.js";
-import { listen } from "../http/server.js";
-import type { Logger } from "../lib/log.js";
-import { SECOND, TimeoutError, withTimeout } from "../lib/time.js";
-import { type Probe, probeOf, READ_ONLY } from "../operations/health.js";
-import { Metrics } from "../operations/metrics.js";
-import { BOT_LANE } from "../operations/standing.js";
-import { Leases } from "../queue/leases.js";
+import type { Settings } from "#base/config/settings.js";
+import { awaitsMove, NOT_MOVED } from "#base/db/data-directory.js";
+import type { Database, Db } from "#base/db/database.js";
+import { ReadOnlyError, UnreachableError } from "#base/db/refusals.js";
+import type { Logger } from "#base/lib/log.js";
+import { SECOND, TimeoutError, withTimeout } from "#base/lib/time.js";
+import { BOT_LANE } from "#engine/commit/context.js";
+import { bookmarksOf } from "#engine/inbox/bookmarks.js";
+import { Leases } from "#engine/leases/leases.js";
+import { sharePauses } from "#engine/outbox/shared-pauses.js";
+import { type Probe, probeOf, READ_ONLY } from "#office/operations/health.js";
+import { listen } from "#office/operations/http.js";
+import { Metrics } from "#office/operations/metrics.js";
+import { Pauses } from "#ports/chat/pauses.js";
+import type { Adapter, Listener } from "#ports/chat/platform.js";
 import { Cleanup } from "./cleanup.js";
 import { openToRun, type PipelineOptions, startPipeline } from "./pipeline.js";
 
@@ -53,11 +54,9 @@ async function connectAdapters({ env, config }: Settings, log: Logger, pauses: P
   const { SLACK_BOT_TOKEN: slack, DISCORD_TOKEN: discord } = env;
   const adapters: Adapter[] = [];
   if (slack)
-    adapters.push(await (await import("../../adapters/slack/index.js")).connectSlack(slack, env, config, log, pauses));
+    adapters.push(await (await import("#adapters/slack/index.js")).connectSlack(slack, env, config, log, pauses));
   if (discord)
-    adapters.push(
-      await (await import("../../adapters/discord/index.js")).connectDiscord(discord, env, config, log, pauses),
-    );
+    adapters.push(await (await import("#adapters/discord/index.js")).connectDiscord(discord, env, config, log, pauses));
   return adapters;
 }
 
@@ -119,7 +118,7 @@ async function start(
   cleanup.add(database.close);
   db = database.db;
   probe = probeOf(db, log);
-  if (!database.exclusive) cleanup.add(briefly(await pauses.shareThrough(db, log)));
+  if (!database.exclusive) cleanup.add(briefly(await sharePauses(pauses, db, log)));
   const work = role === "ingress" ? undefined : { platforms: adapters.map(({ platform }) => platform), ...extras };
   const pipeline = await startPipeline({
     settings,

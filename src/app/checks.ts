@@ -1,15 +1,18 @@
 // The checks of `doctor` and `init`, for what is configured and nothing else. An SDK is loaded only if it is used.
-import { checkMcp, checkShopify, checkSmtp, checkStripe, checkZendesk } from "../../tools/backends/checks.js";
-import { loadModules } from "../../tools/modules.js";
-import { hasModel, type Settings } from "../config/settings.js";
-import { type Check, type Finding, fail, note, ok } from "../doctor/finding.js";
-import type { Logger } from "../lib/log.js";
-import { plural } from "../lib/text.js";
 
-const slack = (): Promise<typeof import("../../adapters/slack/check.js")> => import("../../adapters/slack/check.js");
-const discord = (): Promise<typeof import("../../adapters/discord/check.js")> =>
-  import("../../adapters/discord/check.js");
-const storage = (): Promise<typeof import("../doctor/storage.js")> => import("../doctor/storage.js");
+import type * as DiscordCheck from "#adapters/discord/check.js";
+import type * as SlackCheck from "#adapters/slack/check.js";
+import { hasModel, type Settings } from "#base/config/settings.js";
+import type { Logger } from "#base/lib/log.js";
+import { plural } from "#base/lib/text.js";
+import type * as StorageCheck from "#office/setup/check-storage.js";
+import { type Check, type Finding, fail, note, ok } from "#ports/checks/finding.js";
+import { checkMcp, checkShopify, checkSmtp, checkStripe, checkZendesk } from "#tools/backends/checks.js";
+import { loadModules } from "#tools/backends/modules/index.js";
+
+const slack = (): Promise<typeof SlackCheck> => import("#adapters/slack/check.js");
+const discord = (): Promise<typeof DiscordCheck> => import("#adapters/discord/check.js");
+const storage = (): Promise<typeof StorageCheck> => import("#office/setup/check-storage.js");
 
 type Run = (settings: Settings, log: Logger, signal: AbortSignal) => Promise<AsyncIterable<Finding>>;
 
@@ -17,7 +20,7 @@ type Run = (settings: Settings, log: Logger, signal: AbortSignal) => Promise<Asy
 const PARTS = {
   database: ["DATABASE_URL or COUNTERSIGN_DATA_DIR", async ({ env }, log) => (await storage()).checkDatabase(env, log)],
   redis: ["REDIS_URL and the server", async ({ env }) => (await storage()).checkRedis(env.REDIS_URL ?? "")],
-  model: ["OPENAI_BASE_URL", async (...given) => (await import("../model/check.js")).checkModel(...given)],
+  model: ["OPENAI_BASE_URL", async (...given) => (await import("#adapters/openai/check.js")).checkModel(...given)],
   slackToken: ["SLACK_BOT_TOKEN", async (settings, log) => (await slack()).checkBotToken(settings, log)],
   slackEvents: ["SLACK_APP_TOKEN", async (settings, log) => (await slack()).checkEvents(settings, log)],
   slackPeople: ["the network", async (settings, log) => (await slack()).checkPeople(settings, log)],

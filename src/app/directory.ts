@@ -1,11 +1,12 @@
 // The configured shop's customers, as `forget` asks for them.
-import type { Contact, CustomerQuery, Shop } from "../../tools/shop.js";
-import { backendsLack } from "../config/backends.js";
-import type { Settings } from "../config/settings.js";
-import type { Db } from "../db/database.js";
-import { withTimeout } from "../lib/time.js";
-import type { Directory } from "../privacy/identity.js";
-import { Refusal } from "../toolkit/tool.js";
+
+import { backendsLack } from "#base/config/backends.js";
+import type { Settings } from "#base/config/settings.js";
+import type { Db } from "#base/db/database.js";
+import { withTimeout } from "#base/lib/time.js";
+import type { Directory } from "#office/privacy/identity.js";
+import { Refusal } from "#ports/tool/tool.js";
+import type { Contact, CustomerQuery, Shop } from "#tools/ports/shop.js";
 import { openShop } from "./toolset.js";
 
 const MOST = 100;

@@ -1,13 +1,13 @@
 // `countersign eval`: every trial of every case on every model, side by side and under a cost cap.
 import pLimit from "p-limit";
-import type { Settings } from "../config/settings.js";
-import { CapReached, type Director, type Line, ProviderError, type Scenario, type Trial } from "../eval/trial.js";
-import type { Logger } from "../lib/log.js";
-import { sum } from "../lib/money.js";
-import { SECOND } from "../lib/time.js";
-import { createOpenAiModel } from "../model/openai.js";
-import { DOLLAR } from "../usage/prices.js";
-import { usage } from "../usage/tables.js";
+import { createOpenAiModel } from "#adapters/openai/openai.js";
+import type { Settings } from "#base/config/settings.js";
+import type { Logger } from "#base/lib/log.js";
+import { sum } from "#base/lib/money.js";
+import { SECOND } from "#base/lib/time.js";
+import { DOLLAR } from "#flow/usage/prices.js";
+import { usage } from "#flow/usage/tables.js";
+import { CapReached, type Director, type Line, ProviderError, type Scenario, type Trial } from "#office/eval/trial.js";
 import type { Scratch } from "./scratch.js";
 import { onStage } from "./stage.js";
 import { toolsOnStage } from "./stage-settings.js";

@@ -1,14 +1,23 @@
-import { approvalJob } from "../approvals/job.js";
-import { commandJob } from "../commands/job.js";
-import { turnJob } from "../conversation/job.js";
-import type { Db } from "../db/database.js";
-import { digestJob } from "../digest/job.js";
-import { deliveryJob } from "../outbox/job.js";
-import { retentionJob } from "../privacy/job.js";
-import type { JobKind } from "../queue/job.js";
-import { anyWorkIn } from "../queue/sweep.js";
+import type { Db } from "#base/db/database.js";
+import type { JobKind } from "#engine/jobs/job.js";
+import { anyWorkIn } from "#engine/jobs/sweep.js";
+import { deliveryJob } from "#engine/outbox/job.js";
+import { approvalJob } from "#flow/approvals/job.js";
+import { commandJob } from "#flow/commands/job.js";
+import { turnJob } from "#flow/conversation/job.js";
+import { courierFor } from "#flow/delivery/courier.js";
+import type { Services } from "#flow/services.js";
+import { digestJob } from "#office/digest/job.js";
+import { retentionJob } from "#office/privacy/job.js";
 
-export const JOB_KINDS: readonly JobKind[] = [turnJob, approvalJob, commandJob, deliveryJob, digestJob, retentionJob];
+export const JOB_KINDS: readonly JobKind<Services>[] = [
+  turnJob,
+  approvalJob,
+  commandJob,
+  deliveryJob(courierFor),
+  digestJob,
+  retentionJob,
+];
 
 /** Whether anything is under way or waiting to be tried again. A card that waits for a person is neither, nor is what was set aside. */
 export const hasUnfinishedWork = (db: Db, lane: string): Promise<boolean> => anyWorkIn(db, lane, JOB_KINDS);

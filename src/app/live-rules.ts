@@ -1,14 +1,15 @@
 // Keeps a running process's `access` and `approvals` in step with countersign.yaml.
-import { ACTION_NAMES } from "../../tools/action-names.js";
-import { type Rulebook, recordRules, reportBrokenRules } from "../approvals/rules-in-force.js";
-import { mcpActionsIn } from "../config/backends.js";
-import type { Config } from "../config/schema.js";
-import { configChanges } from "../config/watch.js";
-import { UserError } from "../lib/errors.js";
-import { canonicalJson } from "../lib/text.js";
-import { repeat, SECOND } from "../lib/time.js";
-import type { Core } from "../services.js";
-import type { Tool } from "../toolkit/tool.js";
+
+import { mcpActionsIn } from "#base/config/backends.js";
+import type { Config } from "#base/config/schema.js";
+import { configChanges } from "#base/config/watch.js";
+import { UserError } from "#base/lib/errors.js";
+import { canonicalJson } from "#base/lib/text.js";
+import { repeat, SECOND } from "#base/lib/time.js";
+import { type Rulebook, recordRules, reportBrokenRules } from "#flow/approvals/rules-in-force.js";
+import type { Core } from "#flow/services.js";
+import type { Tool } from "#ports/tool/tool.js";
+import { ACTION_NAMES } from "#tools/actions/names.js";
 
 const LOOK_EVERY = SECOND / 2;
 

@@ -2,8 +2,8 @@
 import { cpSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { Database } from "../db/database.js";
-import { openEmbedded } from "../db/embedded.js";
+import type { Database } from "#base/db/database.js";
+import { openEmbedded } from "#base/db/embedded.js";
 
 export class Scratch {
   readonly #folder = mkdtempSync(join(tmpdir(), "countersign-eval-"));

@@ -1,11 +1,11 @@
 // What keeps an evaluation away from everything real.
-import { SCRIPTED } from "../../adapters/scripted/platform.js";
-import { loadModules } from "../../tools/modules.js";
-import { personOn } from "../chat/events.js";
-import type { Settings } from "../config/settings.js";
-import { APPROVERS, STAFF } from "../eval/trial.js";
-import type { Logger } from "../lib/log.js";
-import type { Tool } from "../toolkit/tool.js";
+import { SCRIPTED } from "#adapters/scripted/platform.js";
+import type { Settings } from "#base/config/settings.js";
+import type { Logger } from "#base/lib/log.js";
+import { APPROVERS, STAFF } from "#office/eval/trial.js";
+import { personOn } from "#ports/chat/events.js";
+import type { Tool } from "#ports/tool/tool.js";
+import { loadModules } from "#tools/backends/modules/index.js";
 import { checkToolNames } from "./toolset.js";
 
 const NOT_RUN = "This is an evaluation, so it was planned and not carried out.";

@@ -3,28 +3,29 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { asc, gt, sql } from "drizzle-orm";
-import { createPlatform, SCRIPTED } from "../../adapters/scripted/platform.js";
-import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
-import { exportStore, replaceStore } from "../../tools/backends/store/snapshots.js";
-import { latestApprovalsIn } from "../approvals/records.js";
-import { personOn, threadKey } from "../chat/events.js";
-import { threads } from "../chat/tables.js";
-import type { Settings } from "../config/settings.js";
-import { entrySchema } from "../conversation/entries.js";
-import { transcript } from "../conversation/tables.js";
-import type { Database, Db } from "../db/database.js";
-import { CapReached, type Line, ProviderError, type Setting, type Stage, storeSchema } from "../eval/trial.js";
-import { documents, state } from "../knowledge/tables.js";
-import { saveDocuments } from "../knowledge/writes.js";
-import type { Logger } from "../lib/log.js";
-import { toAmount } from "../lib/money.js";
-import { CAUSES } from "../model/causes.js";
-import type { Model } from "../model/model.js";
-import { forStandIn } from "../model/standin/settings.js";
-import { hushed, outbox } from "../outbox/tables.js";
-import { clearLeases } from "../queue/leases.js";
-import { usageRow } from "../usage/record.js";
-import { usage } from "../usage/tables.js";
+import { createPlatform, SCRIPTED } from "#adapters/scripted/platform.js";
+import { scriptedFetch } from "#adapters/standin/fetch.js";
+import { forStandIn } from "#adapters/standin/settings.js";
+import type { Settings } from "#base/config/settings.js";
+import type { Database, Db } from "#base/db/database.js";
+import type { Logger } from "#base/lib/log.js";
+import { toAmount } from "#base/lib/money.js";
+import { clearLeases } from "#engine/leases/leases.js";
+import { hushed, outbox } from "#engine/outbox/tables.js";
+import { threads } from "#engine/threads/tables.js";
+import { latestApprovalsIn } from "#flow/approvals/records.js";
+import { transcript } from "#flow/conversation/tables.js";
+import { usageRow } from "#flow/usage/record.js";
+import { usage } from "#flow/usage/tables.js";
+import { CapReached, type Line, ProviderError, type Setting, type Stage, storeSchema } from "#office/eval/trial.js";
+import { documents, state } from "#office/knowledge/tables.js";
+import { saveDocuments } from "#office/knowledge/writes.js";
+import { personOn, threadKey } from "#ports/chat/events.js";
+import { CAUSES } from "#ports/model/causes.js";
+import type { Model } from "#ports/model/model.js";
+import { entrySchema } from "#ports/model/transcript.js";
+import { parseSnapshot } from "#tools/backends/store/data/parse-snapshot.js";
+import { exportStore, replaceStore } from "#tools/backends/store/data/snapshots.js";
 import { hasUnfinishedWork } from "./jobs.js";
 import { startPipeline } from "./pipeline.js";
 import { forStage, rehearsed } from "./stage-settings.js";
@@ -80,7 +81,7 @@ export async function onStage<T>(
     log,
     database,
     lane: LANE,
-    work: { platforms, modelFetch: setting.script, foreign: rehearsed },
+    work: { platforms, modelFetch: setting.script && scriptedFetch(setting.script), foreign: rehearsed },
   });
   const called: string[] = [];
   let read = 0;

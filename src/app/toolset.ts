@@ -1,32 +1,32 @@
 // The configured back ends, a team's own tools and its MCP servers, put together. An SDK is loaded only if it is used.
 
 import { drizzle } from "drizzle-orm/pg-proxy";
-import { ACTION_NAMES } from "../../tools/action-names.js";
-import { storeHelpdesk } from "../../tools/backends/store/helpdesk.js";
-import { openStore } from "../../tools/backends/store/index.js";
-import { storeMailer } from "../../tools/backends/store/mailer.js";
-import { sampleArticles } from "../../tools/backends/store/sample-articles.js";
-import { sampleShop } from "../../tools/backends/store/sample-shop.js";
-import { fillEmptyStore } from "../../tools/backends/store/snapshots.js";
-import type { Backends } from "../../tools/backends.js";
-import { createTools } from "../../tools/index.js";
-import { loadModules } from "../../tools/modules.js";
-import type { Shop } from "../../tools/shop.js";
-import { listCards } from "../approvals/list-cards.js";
-import { withdrawCard } from "../approvals/withdraw.js";
-import { mcpActionsIn, mcpToolName } from "../config/backends.js";
-import { isOpenAi } from "../config/model.js";
-import { nearest } from "../config/problem.js";
-import type { Config } from "../config/schema.js";
-import type { Settings } from "../config/settings.js";
-import { explainStrayRule } from "../config/unknown-key.js";
-import type { Db } from "../db/database.js";
-import { createSearch } from "../knowledge/search.js";
-import { UserError } from "../lib/errors.js";
-import type { Logger } from "../lib/log.js";
-import { createEmbedder } from "../model/embeddings.js";
-import type { Tool } from "../toolkit/tool.js";
-import { recordingEmbeddings } from "../usage/record.js";
+import { createEmbedder } from "#adapters/openai/embeddings.js";
+import { mcpActionsIn, mcpToolName } from "#base/config/backends.js";
+import { isOpenAi } from "#base/config/model.js";
+import { nearest } from "#base/config/problem.js";
+import type { Config } from "#base/config/schema.js";
+import type { Settings } from "#base/config/settings.js";
+import { explainStrayRule } from "#base/config/unknown-key.js";
+import type { Db } from "#base/db/database.js";
+import { UserError } from "#base/lib/errors.js";
+import type { Logger } from "#base/lib/log.js";
+import { listCards } from "#flow/approvals/list-cards.js";
+import { withdrawCard } from "#flow/approvals/withdraw.js";
+import { recordingEmbeddings } from "#flow/usage/record.js";
+import { createSearch } from "#office/knowledge/search.js";
+import type { Tool } from "#ports/tool/tool.js";
+import { ACTION_NAMES } from "#tools/actions/names.js";
+import { loadModules } from "#tools/backends/modules/index.js";
+import { storeHelpdesk } from "#tools/backends/store/data/helpdesk.js";
+import { storeMailer } from "#tools/backends/store/data/mailer.js";
+import { sampleArticles } from "#tools/backends/store/data/sample-articles.js";
+import { sampleShop } from "#tools/backends/store/data/sample-shop.js";
+import { fillEmptyStore } from "#tools/backends/store/data/snapshots.js";
+import { openStore } from "#tools/backends/store/index.js";
+import { createTools } from "#tools/index.js";
+import type { Backends } from "#tools/ports/backends.js";
+import type { Shop } from "#tools/ports/shop.js";
 
 export interface Toolset {
   /** It changes when an MCP server connects. */
@@ -50,9 +50,9 @@ export async function openShop({ env, config: { backends, policy, tools } }: Set
     case "store":
       return openStore(db, policy);
     case "shopify":
-      return (await import("../../tools/backends/shopify/index.js")).openShopify(env, policy, tools.timeout);
+      return (await import("#tools/backends/shopify/index.js")).openShopify(env, policy, tools.timeout);
     case "stripe":
-      return (await import("../../tools/backends/stripe/index.js")).openStripe(env, policy, tools.timeout);
+      return (await import("#tools/backends/stripe/index.js")).openStripe(env, policy, tools.timeout);
   }
 }
 
@@ -66,9 +66,9 @@ async function openBackends(settings: Settings, db: Db, log: Logger): Promise<Ba
     shop: await openShop(settings, db),
     helpdesk:
       tickets === "zendesk"
-        ? (await import("../../tools/backends/zendesk/index.js")).openZendesk(env, timeout)
+        ? (await import("#tools/backends/zendesk/index.js")).openZendesk(env, timeout)
         : storeHelpdesk(db, { samples }),
-    mailer: email === "smtp" ? (await import("../../tools/backends/smtp.js")).openSmtp(env, timeout) : storeMailer(db),
+    mailer: email === "smtp" ? (await import("#tools/backends/smtp/index.js")).openSmtp(env, timeout) : storeMailer(db),
     searchKnowledge: createSearch({
       db,
       log,
@@ -150,7 +150,7 @@ export async function openToolset(
   const mcp = config.mcp
     .map((server) => (server.hosted && byProvider ? { ...server, read: [] } : server))
     .filter(({ read, approve }) => read.length + approve.length > 0);
-  const { connectServers } = await import("../../tools/backends/mcp/index.js");
+  const { connectServers } = await import("#tools/backends/mcp/index.js");
   const close = await connectServers({ ...settings, config: { ...config, mcp } }, log, (server, offered) => {
     remote.set(server, offered.map(foreign));
     gather();

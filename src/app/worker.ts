@@ -1,22 +1,23 @@
 // A worker: the queue with every kind of job, and the timers that start the rest.
-import { forgetPassingThreads } from "../chat/inbox.js";
-import { forgetPauses } from "../chat/pauses.js";
-import { forgetOldCommands } from "../commands/run.js";
-import { DIGEST } from "../digest/scheduled.js";
-import { HOUR, MINUTE, repeat } from "../lib/time.js";
-import { BOT_LANE } from "../operations/standing.js";
-import { forgetHushed } from "../outbox/hushed.js";
-import { RETENTION } from "../privacy/retention.js";
-import type { Scheduler } from "../queue/scheduler.js";
-import { runJobs, type Worker } from "../queue/worker.js";
-import type { Services } from "../services.js";
+
+import { HOUR, MINUTE, repeat, SECOND, withTimeout } from "#base/lib/time.js";
+import { BOT_LANE } from "#engine/commit/context.js";
+import { forgetPassingThreads } from "#engine/inbox/inbox.js";
+import type { Scheduler } from "#engine/jobs/scheduler.js";
+import { runJobs, type Worker } from "#engine/jobs/worker.js";
+import { forgetHushed } from "#engine/outbox/cooldown.js";
+import { forgetPauses } from "#engine/outbox/shared-pauses.js";
+import { forgetOldCommands } from "#flow/commands/run.js";
+import type { Services } from "#flow/services.js";
+import { DIGEST } from "#office/digest/scheduled.js";
+import { RETENTION } from "#office/privacy/retention.js";
 import { JOB_KINDS } from "./jobs.js";
 
 export type { Worker };
 
 export function startWorker(services: Services, scheduler: Scheduler): Worker {
   const { db, log, lane, config } = services;
-  const { wake, stop } = runJobs(services, scheduler, JOB_KINDS);
+  const { wake, stop } = runJobs(services, scheduler, JOB_KINDS, config.worker);
 
   async function tidy(): Promise<void> {
     wake(RETENTION);
@@ -39,10 +40,12 @@ export function startWorker(services: Services, scheduler: Scheduler): Worker {
 
   return {
     wake,
-    stop() {
+    async stop() {
       // Tidying that is cut short is simply done again.
       for (const stopTimer of timers) void stopTimer();
-      return stop();
+      await stop();
+      // It may be waiting for a database that is away.
+      await withTimeout(SECOND, services.stops.close).catch(() => {});
     },
   };
 }

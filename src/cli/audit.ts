@@ -1,9 +1,9 @@
-import { asCsv, asJson, asText } from "../audit/formats.js";
-import { faultInGuard, hasTrail } from "../audit/guard.js";
-import { readAudit } from "../audit/read.js";
-import { verifyAudit } from "../audit/verify.js";
-import { UserError } from "../lib/errors.js";
-import { oneLine, plural, shorten } from "../lib/text.js";
+import { UserError } from "#base/lib/errors.js";
+import { oneLine, plural, shorten } from "#base/lib/text.js";
+import { asCsv, asJson, asText } from "#engine/audit/formats.js";
+import { faultInGuard, hasTrail } from "#engine/audit/guard.js";
+import { readAudit } from "#engine/audit/read.js";
+import { verifyAudit } from "#engine/audit/verify.js";
 import { loadContext, print, withDatabase } from "./context.js";
 import { parseTime } from "./times.js";
 

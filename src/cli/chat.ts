@@ -1,4 +1,4 @@
-import { runChat } from "../app/chat.js";
+import { runChat } from "#app/chat.js";
 import { interruption, loadContext } from "./context.js";
 
 export function chat(): Promise<void> {

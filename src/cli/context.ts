@@ -1,15 +1,15 @@
-import { ACTION_NAMES } from "../../tools/action-names.js";
-import { mcpSecrets } from "../config/backends.js";
-import { secretsIn } from "../config/env.js";
-import { loadSettings, type Settings } from "../config/settings.js";
-import type { Db } from "../db/database.js";
-import { migrationsDue } from "../db/migrate.js";
-import { openDatabase } from "../db/open.js";
-import type { Purpose } from "../db/purpose.js";
-import { NoDatabaseError } from "../db/refusals.js";
-import { rootCause, UserError } from "../lib/errors.js";
-import { createLogger, type Logger } from "../lib/log.js";
-import { printable } from "../lib/text.js";
+import { mcpSecrets } from "#base/config/backends.js";
+import { secretsIn } from "#base/config/env.js";
+import { loadSettings, type Settings } from "#base/config/settings.js";
+import type { Db } from "#base/db/database.js";
+import { migrationsDue } from "#base/db/migrate.js";
+import { openDatabase } from "#base/db/open.js";
+import type { Purpose } from "#base/db/purpose.js";
+import { NoDatabaseError } from "#base/db/refusals.js";
+import { rootCause, UserError } from "#base/lib/errors.js";
+import { createLogger, type Logger } from "#base/lib/log.js";
+import { printable } from "#base/lib/text.js";
+import { ACTION_NAMES } from "#tools/actions/names.js";
 
 export interface Context {
   settings: Settings;

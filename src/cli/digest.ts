@@ -1,11 +1,11 @@
-import { hasModel } from "../config/settings.js";
-import { type Classifier, classifyDirectly, classifyInBatches, type Halt } from "../digest/classify.js";
-import { figuresSince } from "../digest/figures.js";
-import { asText } from "../digest/report.js";
-import { rootCause, UserError } from "../lib/errors.js";
-import { type Progress, progressBar } from "../lib/progress.js";
-import { CAUSES } from "../model/causes.js";
-import { createOpenAiModel } from "../model/openai.js";
+import { createOpenAiModel } from "#adapters/openai/openai.js";
+import { hasModel } from "#base/config/settings.js";
+import { rootCause, UserError } from "#base/lib/errors.js";
+import { type Progress, progressBar } from "#base/lib/progress.js";
+import { type Classifier, classifyDirectly, classifyInBatches, type Halt } from "#office/digest/classify.js";
+import { figuresSince } from "#office/digest/figures.js";
+import { asText } from "#office/digest/report.js";
+import { CAUSES } from "#ports/model/causes.js";
 import { interruption, loadContext, print, warn, withDatabase } from "./context.js";
 import { parseTime } from "./times.js";
 

@@ -1,6 +1,6 @@
-import { checksFor } from "../app/checks.js";
-import { findingsOf } from "../doctor/finding.js";
-import { plural } from "../lib/text.js";
+import { checksFor } from "#app/checks.js";
+import { plural } from "#base/lib/text.js";
+import { findingsOf } from "#ports/checks/finding.js";
 import { loadContext, print } from "./context.js";
 import { printFindings } from "./findings.js";
 

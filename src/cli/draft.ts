@@ -1,13 +1,13 @@
 import { and, desc, eq, max } from "drizzle-orm";
-import { latestApprovalsIn } from "../approvals/records.js";
-import { findThread } from "../chat/find-thread.js";
-import { feedback } from "../commands/tables.js";
-import { entrySchema } from "../conversation/entries.js";
-import { transcript } from "../conversation/tables.js";
-import type { Db } from "../db/database.js";
-import { draftCase } from "../eval/draft.js";
-import { UserError } from "../lib/errors.js";
-import { oneLine } from "../lib/text.js";
+import type { Db } from "#base/db/database.js";
+import { UserError } from "#base/lib/errors.js";
+import { oneLine } from "#base/lib/text.js";
+import { findThread } from "#engine/threads/find-thread.js";
+import { latestApprovalsIn } from "#flow/approvals/records.js";
+import { feedback } from "#flow/commands/tables.js";
+import { transcript } from "#flow/conversation/tables.js";
+import { draftCase } from "#office/eval/draft.js";
+import { entrySchema } from "#ports/model/transcript.js";
 import { loadContext, print, withDatabase } from "./context.js";
 
 async function listDisliked(db: Db): Promise<string> {

@@ -1,8 +1,8 @@
 import { existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { z } from "zod";
-import { count } from "../config/values.js";
-import { UserError } from "../lib/errors.js";
+import { count } from "#base/config/values.js";
+import { UserError } from "#base/lib/errors.js";
 
 const SHARE = "must be a share from 0 to 1, or a percentage such as 90%.";
 

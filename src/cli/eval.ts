@@ -1,32 +1,32 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
-import { convertAmounts } from "../../tools/backends/store/records.js";
-import { sampleShop } from "../../tools/backends/store/sample-shop.js";
-import { runEvaluation } from "../app/evaluation.js";
-import { Scratch } from "../app/scratch.js";
-import { configSchema } from "../config/schema.js";
-import { hasModel, type Settings } from "../config/settings.js";
-import { loadInstructions } from "../conversation/instructions.js";
-import { loadCases } from "../eval/cases.js";
-import { openJournal } from "../eval/journal.js";
-import { scenarioOf } from "../eval/play.js";
-import { asJson, asText } from "../eval/report.js";
-import { count } from "../eval/scores.js";
-import { tau2Scenarios } from "../eval/tau2.js";
-import { type Scenario, type Store, storeSchema, type Trial } from "../eval/trial.js";
-import { UserError } from "../lib/errors.js";
-import { toAmount } from "../lib/money.js";
-import { progressBar } from "../lib/progress.js";
-import { readText } from "../lib/read-text.js";
-import { fold, plural } from "../lib/text.js";
-import { namesOf, providerFor } from "../model/openai.js";
-import { isPriced } from "../usage/prices.js";
+import { namesOf, providerFor } from "#adapters/openai/openai.js";
+import { runEvaluation } from "#app/evaluation.js";
+import { Scratch } from "#app/scratch.js";
+import { configSchema } from "#base/config/schema.js";
+import { hasModel, type Settings } from "#base/config/settings.js";
+import { UserError } from "#base/lib/errors.js";
+import { toAmount } from "#base/lib/money.js";
+import { progressBar } from "#base/lib/progress.js";
+import { readText } from "#base/lib/read-text.js";
+import { fold, plural } from "#base/lib/text.js";
+import { loadInstructions } from "#flow/conversation/instructions.js";
+import { isPriced } from "#flow/usage/prices.js";
+import { loadCases } from "#office/eval/cases.js";
+import { openJournal } from "#office/eval/journal.js";
+import { scenarioOf } from "#office/eval/play.js";
+import { asJson, asText } from "#office/eval/report.js";
+import { count } from "#office/eval/scores.js";
+import { tau2Scenarios } from "#office/eval/tau2.js";
+import { type Scenario, type Store, storeSchema, type Trial } from "#office/eval/trial.js";
+import { parseSnapshot } from "#tools/backends/store/data/parse-snapshot.js";
+import { convertAmounts } from "#tools/backends/store/data/records.js";
+import { sampleShop } from "#tools/backends/store/data/sample-shop.js";
 import { interruption, loadContext, print, warn } from "./context.js";
 import { type Options, parseOptions } from "./eval-options.js";
 
-const SUITE = fileURLToPath(new URL("../eval/suite", import.meta.url));
+const SUITE = fileURLToPath(new URL("../office/eval/suite", import.meta.url));
 
 /** The snapshot in a file, or with none, the sample shop. */
 function storeAt(path?: string): Store {

@@ -1,8 +1,8 @@
-import { styleFor, wrap } from "../../adapters/terminal/style.js";
-import type { Settings } from "../config/settings.js";
-import type { Finding } from "../doctor/finding.js";
-import { redact } from "../lib/log.js";
-import { oneLine } from "../lib/text.js";
+import { styleFor, wrap } from "#adapters/terminal/style.js";
+import type { Settings } from "#base/config/settings.js";
+import { redact } from "#base/lib/log.js";
+import { oneLine } from "#base/lib/text.js";
+import type { Finding } from "#ports/checks/finding.js";
 import { print, secretsOf } from "./context.js";
 
 /** A vendor's own words may quote a secret. */

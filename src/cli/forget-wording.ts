@@ -1,10 +1,10 @@
 // What `countersign forget` says.
-import type { Config } from "../config/schema.js";
-import { oneLine, plural } from "../lib/text.js";
-import type { Subject } from "../privacy/concerned.js";
-import type { Holdings } from "../privacy/holdings.js";
-import type { Identity } from "../privacy/identity.js";
-import type { CopiesLeft } from "../privacy/provider-copies.js";
+import type { Config } from "#base/config/schema.js";
+import { oneLine, plural } from "#base/lib/text.js";
+import type { Subject } from "#office/privacy/concerned.js";
+import type { Holdings } from "#office/privacy/holdings.js";
+import type { CopiesLeft } from "#office/privacy/provider-copies.js";
+import type { Identity } from "#ports/privacy/writings.js";
 
 const MOST_LISTED = 20;
 

@@ -1,13 +1,13 @@
 // The questions of `init`, in their order. Each answer is checked as it is given.
-import { creationLink, slackManifest } from "../../adapters/slack/manifest.js";
-import { checkOf, type Part } from "../app/checks.js";
-import { type Env, parseEnv, type Variables } from "../config/env.js";
-import type { Config } from "../config/schema.js";
-import type { Settings } from "../config/settings.js";
-import { findingsOf } from "../doctor/finding.js";
-import { createLogger } from "../lib/log.js";
-import type { Answers } from "../setup/files.js";
-import { parseIds } from "../setup/ids.js";
+import { creationLink, slackManifest } from "#adapters/slack/manifest.js";
+import { checkOf, type Part } from "#app/checks.js";
+import { type Env, parseEnv, type Variables } from "#base/config/env.js";
+import type { Config } from "#base/config/schema.js";
+import type { Settings } from "#base/config/settings.js";
+import { createLogger } from "#base/lib/log.js";
+import type { Answers } from "#office/setup/files.js";
+import { parseIds } from "#office/setup/ids.js";
+import { findingsOf } from "#ports/checks/finding.js";
 import { print } from "./context.js";
 import { printFindings } from "./findings.js";
 import { requestUrlAt } from "./manifest.js";
@@ -147,7 +147,7 @@ export class Interview {
       );
     await this.#token("DISCORD_TOKEN", "discordToken");
     const { DISCORD_TOKEN: token, DISCORD_API_URL: apiUrl } = this.#settings.env;
-    const { applicationIdOf, inviteLink } = await import("../../adapters/discord/invite.js");
+    const { applicationIdOf, inviteLink } = await import("#adapters/discord/invite.js");
     const id = token && (await applicationIdOf(token, apiUrl).catch(() => undefined));
     if (id) await print(`\nOpen this link to add the bot to your server:\n${inviteLink(id)}\n\n`);
   }

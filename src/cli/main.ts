@@ -1,6 +1,6 @@
 #!/usr/bin/env node
-import { rootCause, UserError } from "../lib/errors.js";
-import { printable } from "../lib/text.js";
+import { rootCause, UserError } from "#base/lib/errors.js";
+import { printable } from "#base/lib/text.js";
 import { program } from "./program.js";
 
 // A reader such as `head` may close the pipe early, which is no fault.

@@ -1,5 +1,5 @@
-import { creationLink, EVENTS_PATH, slackManifest } from "../../adapters/slack/manifest.js";
-import { UserError } from "../lib/errors.js";
+import { creationLink, EVENTS_PATH, slackManifest } from "#adapters/slack/manifest.js";
+import { UserError } from "#base/lib/errors.js";
 import { loadContext, print, warn } from "./context.js";
 
 export function requestUrlAt(address: string): string {
@@ -21,7 +21,7 @@ export async function printDiscordInvite(given: string | undefined): Promise<voi
   const { DISCORD_TOKEN: token, DISCORD_API_URL: apiUrl } = loadContext().settings.env;
   if (given !== undefined && !/^\d+$/.test(given))
     throw new UserError("--application-id takes the number on the application's General Information page.");
-  const { applicationIdOf, inviteLink } = await import("../../adapters/discord/invite.js");
+  const { applicationIdOf, inviteLink } = await import("#adapters/discord/invite.js");
   const id = given ?? (token && (await applicationIdOf(token, apiUrl)));
   if (!id) throw new UserError("The link needs the application's id. Set DISCORD_TOKEN, or pass --application-id.");
   await print(`${inviteLink(id)}\n`);

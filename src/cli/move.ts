@@ -1,10 +1,10 @@
 import { writeFileSync } from "node:fs";
-import { verifyAudit } from "../audit/verify.js";
-import { filesIn, hasMoved, holdsDatabase, movedMarkIn } from "../db/data-directory.js";
-import { openEmbedded } from "../db/embedded.js";
-import { moveDatabase } from "../db/move.js";
-import { UserError } from "../lib/errors.js";
-import { plural } from "../lib/text.js";
+import { filesIn, hasMoved, holdsDatabase, movedMarkIn } from "#base/db/data-directory.js";
+import { openEmbedded } from "#base/db/embedded.js";
+import { moveDatabase } from "#base/db/move.js";
+import { UserError } from "#base/lib/errors.js";
+import { plural } from "#base/lib/text.js";
+import { verifyAudit } from "#engine/audit/verify.js";
 import { loadContext, print, withDatabase } from "./context.js";
 
 export async function move(): Promise<void> {

@@ -1,6 +1,7 @@
-import { UserError } from "../lib/errors.js";
+import type * as Inquirer from "@inquirer/prompts";
+import { UserError } from "#base/lib/errors.js";
 
-export type Prompts = typeof import("@inquirer/prompts");
+export type Prompts = typeof Inquirer;
 
 export const canAsk = (): boolean => Boolean(process.stdin.isTTY && process.stdout.isTTY);
 

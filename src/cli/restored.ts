@@ -1,6 +1,6 @@
-import { declareRewind } from "../approvals/rewind.js";
-import { operator } from "../audit/operator.js";
-import { plural } from "../lib/text.js";
+import { plural } from "#base/lib/text.js";
+import { operator } from "#engine/audit/operator.js";
+import { declareRewind } from "#flow/approvals/rewind.js";
 import { loadContext, print, withDatabase } from "./context.js";
 
 export async function restored(): Promise<void> {

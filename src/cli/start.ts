@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { missingFor, type Role, startBot } from "../app/bot.js";
+import { missingFor, type Role, startBot } from "#app/bot.js";
 import { interruption, loadContext } from "./context.js";
 
 export async function start(role: Role): Promise<void> {

@@ -1,9 +1,9 @@
-import { operator } from "../audit/operator.js";
-import type { Db } from "../db/database.js";
-import { UserError } from "../lib/errors.js";
-import { escapeControls, oneLine, plural } from "../lib/text.js";
-import { describeSeconds } from "../lib/time.js";
-import { dismiss, listSetAside, nameOf, putBack, type SetAside } from "../operations/set-aside.js";
+import type { Db } from "#base/db/database.js";
+import { UserError } from "#base/lib/errors.js";
+import { escapeControls, oneLine, plural } from "#base/lib/text.js";
+import { describeSeconds } from "#base/lib/time.js";
+import { operator } from "#engine/audit/operator.js";
+import { dismiss, listSetAside, nameOf, putBack, type SetAside } from "#office/operations/set-aside.js";
 import {
   type LastDay,
   listUnknown,
@@ -11,7 +11,7 @@ import {
   readStanding,
   type Standing,
   type Unknown,
-} from "../operations/standing.js";
+} from "#office/operations/standing.js";
 import { loadContext, print, withDatabase } from "./context.js";
 
 const MOST_LISTED = 20;
@@ -84,7 +84,7 @@ export async function printStatus({ json }: { json?: boolean }): Promise<void> {
 export async function retry(thread: string | undefined, options: { dismiss?: boolean }): Promise<void> {
   const { turns, posts, jobs, kept } = await withDatabase(loadContext(), "mend", async (db) =>
     options.dismiss
-      ? dismiss(db, (await import("../app/jobs.js")).JOB_KINDS, operator(), thread)
+      ? dismiss(db, (await import("#app/jobs.js")).JOB_KINDS, operator(), thread)
       : { ...(await putBack(db, operator(), thread)), kept: [] },
   );
   if (turns.length + posts.length + jobs.length > 0)

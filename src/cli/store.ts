@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
-import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
-import { sampleShop } from "../../tools/backends/store/sample-shop.js";
-import { asExported, exportStore, isStoreEmpty, replaceStore } from "../../tools/backends/store/snapshots.js";
-import { appendAudit } from "../audit/append.js";
-import { operator } from "../audit/operator.js";
-import { readText } from "../lib/read-text.js";
-import { escapeControls, plural } from "../lib/text.js";
+import { readText } from "#base/lib/read-text.js";
+import { escapeControls, plural } from "#base/lib/text.js";
+import { appendAudit } from "#engine/audit/append.js";
+import { operator } from "#engine/audit/operator.js";
+import { parseSnapshot } from "#tools/backends/store/data/parse-snapshot.js";
+import { sampleShop } from "#tools/backends/store/data/sample-shop.js";
+import { asExported, exportStore, isStoreEmpty, replaceStore } from "#tools/backends/store/data/snapshots.js";
 import { loadContext, print, unlessNoDatabase, warn, withDatabase } from "./context.js";
 
 export async function importStore(file: string): Promise<void> {

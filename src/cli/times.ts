@@ -1,7 +1,7 @@
-import { UserError } from "../lib/errors.js";
-import { parseInstant } from "../lib/instants.js";
-import { plural } from "../lib/text.js";
-import { minutesOrMonths } from "../lib/time.js";
+import { UserError } from "#base/lib/errors.js";
+import { parseInstant } from "#base/lib/instants.js";
+import { plural } from "#base/lib/text.js";
+import { minutesOrMonths } from "#base/lib/time.js";
 import { warn } from "./context.js";
 
 export function parseTime(flag: "--since" | "--until", text: string): Date {

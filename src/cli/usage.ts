@@ -1,6 +1,6 @@
-import { escapeControls, oneLine } from "../lib/text.js";
-import { DOLLAR } from "../usage/prices.js";
-import { describeCost, describeHitRate, hitRateOf, type Line, usageSince } from "../usage/report.js";
+import { escapeControls, oneLine } from "#base/lib/text.js";
+import { DOLLAR } from "#flow/usage/prices.js";
+import { describeCost, describeHitRate, hitRateOf, type Line, usageSince } from "#flow/usage/report.js";
 import { loadContext, print, withDatabase } from "./context.js";
 import { parseTime } from "./times.js";
 

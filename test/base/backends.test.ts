@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { loadSettings } from "../../src/config/settings.js";
-import { ACTION_NAMES } from "../../tools/action-names.js";
+import { loadSettings } from "#base/config/settings.js";
+import { ACTION_NAMES } from "#tools/actions/names.js";
 import { scratchFolder } from "../support/storage.js";
 
 function load(yaml, variables = {}, usesBackends = true) {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { maskCards, maskedJson } from "../../src/privacy/card-numbers.js";
+import { maskCards, maskedJson } from "#base/lib/card-numbers.js";
 
 // The card numbers here are the issuers' published test numbers.
 test.each([

@@ -1,6 +1,6 @@
 import { DrizzleQueryError } from "drizzle-orm";
 import { expect, test } from "vitest";
-import { createLogger, withIds } from "../../src/lib/log.js";
+import { createLogger, withIds } from "#base/lib/log.js";
 
 function capture(secrets = []) {
   const lines = [];

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { formatMoney, toAmount, toMoney } from "../../src/lib/money.js";
+import { formatMoney, toAmount, toMoney } from "#base/lib/money.js";
 
 const currencies = fc.constantFrom(["USD", 2], ["JPY", 0], ["KWD", 3]);
 const minors = fc.integer({ min: 0, max: 10 ** 13 });

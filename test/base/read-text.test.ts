@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { readText } from "../../src/lib/read-text.js";
+import { readText } from "#base/lib/read-text.js";
 import { scratchFolder } from "../support/storage.js";
 
 const TEXT = "name: Zoë\nprice: 5 €\n";

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { missingFor } from "../../src/app/bot.js";
-import { loadSettings } from "../../src/config/settings.js";
+import { missingFor } from "#app/bot.js";
+import { loadSettings } from "#base/config/settings.js";
 import { scratchFolder } from "../support/storage.js";
 
 function load(files, variables = {}, missing = undefined) {

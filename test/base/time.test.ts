@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { DAY, parseDuration } from "../../src/lib/time.js";
+import { DAY, parseDuration } from "#base/lib/time.js";
 
 test.each([
   [["1mo", "1 month", "1 MTH"], 31],

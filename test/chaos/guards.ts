@@ -3,9 +3,9 @@ import { cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 
 export const GUARDS = {
-  "read-back": ["src/outbox/transmit.js", "if (earlier)", "if (false)"],
-  dedupe: ["src/chat/inbox.js", "= message;", "= { ...message, id: message.id + Math.random() };"],
-  authority: ["src/approvals/authority.js", "if (!isApprover(member, access))", "if (false)"],
+  "read-back": ["src/flow/delivery/transmit.js", "if (earlier)", "if (false)"],
+  dedupe: ["src/engine/inbox/inbox.js", "= message;", "= { ...message, id: message.id + Math.random() };"],
+  authority: ["src/flow/approvals/authority.js", "if (!isApprover(member, access))", "if (false)"],
 };
 
 /** Gives the copy's binary. */

@@ -2,7 +2,7 @@
 import { rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
-import { verifyAudit } from "../../src/audit/verify.js";
+import { verifyAudit } from "#engine/audit/verify.js";
 import { call, fakeOpenAi, say } from "../fakes/openai.js";
 import { fakeSlack } from "../fakes/slack.js";
 import { bigOrders } from "../support/shop.js";

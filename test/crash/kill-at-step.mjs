@@ -5,7 +5,7 @@ import { PGlite } from "@electric-sql/pglite";
 
 // Progress is shown only when a turn is slow, so its steps would differ from run to run. A crash in mid-stream has a
 // test of its own.
-const { LiveReply } = await import(new URL("../../dist/src/conversation/live.js", import.meta.url));
+const { LiveReply } = await import(new URL("../../dist/src/flow/conversation/live.js", import.meta.url));
 LiveReply.prototype.run = () => {};
 
 const counts = new Map();

@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { sql } from "drizzle-orm";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { lockDirectory } from "../../src/db/directory-lock.js";
-import { openEmbedded } from "../../src/db/embedded.js";
-import { openDatabase } from "../../src/db/open.js";
-import { hushed } from "../../src/outbox/tables.js";
+import { lockDirectory } from "#base/db/directory-lock.js";
+import { openEmbedded } from "#base/db/embedded.js";
+import { openDatabase } from "#base/db/open.js";
+import { hushed } from "#engine/outbox/tables.js";
 import { embeddedFolder, scratchDatabase, scratchFolder, silent } from "../support/storage.js";
 
 test("while a bot has an embedded database, others can read it and are told why they cannot write", async () => {

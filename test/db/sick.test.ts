@@ -2,9 +2,9 @@
 import { sql } from "drizzle-orm";
 import pg from "pg";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { isConnectionLost } from "../../src/db/connection-lost.js";
-import { openDatabase } from "../../src/db/open.js";
-import { jobFailures } from "../../src/queue/tables.js";
+import { isConnectionLost } from "#base/db/connection-lost.js";
+import { openDatabase } from "#base/db/open.js";
+import { jobFailures } from "#engine/jobs/tables.js";
 import { say } from "../fakes/openai.js";
 import { countersign } from "../support/binary.js";
 import { cableTo } from "../support/cable.js";

@@ -1,10 +1,10 @@
 // Jobs that throw.
 import { eq, sql } from "drizzle-orm";
 import { afterEach, expect, test } from "vitest";
-import { operator } from "../../src/audit/operator.js";
-import { verifyAudit } from "../../src/audit/verify.js";
-import { jobFailures } from "../../src/queue/tables.js";
-import { BackendError } from "../../src/toolkit/tool.js";
+import { operator } from "#engine/audit/operator.js";
+import { verifyAudit } from "#engine/audit/verify.js";
+import { jobFailures } from "#engine/jobs/tables.js";
+import { BackendError } from "#ports/tool/tool.js";
 import { say } from "../fakes/openai.js";
 import { countersign } from "../support/binary.js";
 import { until } from "../support/wait.js";

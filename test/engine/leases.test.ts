@@ -1,9 +1,9 @@
 import { sql } from "drizzle-orm";
 import { afterAll, expect, onTestFinished, test } from "vitest";
-import { hushed } from "../../src/outbox/tables.js";
-import { commit } from "../../src/queue/commit.js";
-import { LeaseLostError, Leases } from "../../src/queue/leases.js";
-import { leases } from "../../src/queue/tables.js";
+import { commit } from "#engine/commit/commit.js";
+import { LeaseLostError, Leases } from "#engine/leases/leases.js";
+import { leases } from "#engine/leases/tables.js";
+import { hushed } from "#engine/outbox/tables.js";
 import { scratchDatabase, silent } from "../support/storage.js";
 import { gate, until } from "../support/wait.js";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { outbox } from "../../src/outbox/tables.js";
+import { outbox } from "#engine/outbox/tables.js";
 import { say } from "../fakes/openai.js";
 import { bigOrders } from "../support/shop.js";
 import { sharedWorld } from "../support/world.js";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { receiveMessage } from "../../src/chat/inbox.js";
-import { inbox } from "../../src/chat/tables.js";
+import { receiveMessage } from "#engine/inbox/inbox.js";
+import { inbox } from "#engine/threads/tables.js";
 import { call, say } from "../fakes/openai.js";
 import { bigOrders } from "../support/shop.js";
 import { onServers } from "../support/storage.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { locateNodes } from "../../src/chat/markdown.js";
-import { splitMarkdown } from "../../src/chat/split.js";
+import { locateNodes } from "#ports/chat/markdown.js";
+import { splitMarkdown } from "#ports/chat/split.js";
 
 const word = fc.oneof(
   fc.stringMatching(/^[a-z]{1,12}$/),

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { openEmbedded } from "../../src/db/embedded.js";
+import { openEmbedded } from "#base/db/embedded.js";
 
 /** Making an embedded database takes seconds and copying one does not, so one is made for every test to copy. */
 export default async function ({ provide }) {

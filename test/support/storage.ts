@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { Redis } from "ioredis";
 import pg from "pg";
 import { inject } from "vitest";
-import { openDatabase } from "../../src/db/open.js";
-import { createLogger } from "../../src/lib/log.js";
+import { openDatabase } from "#base/db/open.js";
+import { createLogger } from "#base/lib/log.js";
 
 const { TEST_DATABASE_URL, TEST_REDIS_URL } = process.env;
 

@@ -1,7 +1,7 @@
 import { PassThrough, Readable } from "node:stream";
-import { runChat } from "../../src/app/chat.js";
-import { loadSettings } from "../../src/config/settings.js";
-import { ACTION_NAMES } from "../../tools/action-names.js";
+import { runChat } from "#app/chat.js";
+import { loadSettings } from "#base/config/settings.js";
+import { ACTION_NAMES } from "#tools/actions/names.js";
 import { scratchFolder, silent } from "./storage.js";
 
 /** A stream that keeps what is written to it. With `tty`, it passes for a colour terminal. */

@@ -3,14 +3,14 @@ import { randomUUID } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, onTestFinished } from "vitest";
-import { openToolset } from "../../src/app/toolset.js";
-import { loadSettings } from "../../src/config/settings.js";
-import { createLogger } from "../../src/lib/log.js";
-import { planSchema } from "../../src/toolkit/plan.js";
-import { Refusal } from "../../src/toolkit/tool.js";
-import { ACTION_NAMES } from "../../tools/action-names.js";
-import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
-import { exportStore, replaceStore } from "../../tools/backends/store/snapshots.js";
+import { openToolset } from "#app/toolset.js";
+import { loadSettings } from "#base/config/settings.js";
+import { createLogger } from "#base/lib/log.js";
+import { planSchema } from "#ports/tool/plan.js";
+import { Refusal } from "#ports/tool/tool.js";
+import { ACTION_NAMES } from "#tools/actions/names.js";
+import { parseSnapshot } from "#tools/backends/store/data/parse-snapshot.js";
+import { exportStore, replaceStore } from "#tools/backends/store/data/snapshots.js";
 import { scratchDatabase, scratchFolder } from "./storage.js";
 
 /** The tools that these settings give. Only the built-in store needs `db`. */

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ACTION_NAMES } from "../../tools/action-names.js";
+import { ACTION_NAMES } from "#tools/actions/names.js";
 import { order, shop } from "../support/shop.js";
 import { scratchToolset } from "../support/toolset.js";
 

@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import { expect, test } from "vitest";
-import { parseSnapshot } from "../../tools/backends/store/parse-snapshot.js";
+import { parseSnapshot } from "#tools/backends/store/data/parse-snapshot.js";
 import { order, shop } from "../support/shop.js";
 import { scratchToolset } from "../support/toolset.js";
 

@@ -1,11 +1,11 @@
 // How the model asks for each change in a shop. These are the same on every back end, which plans and makes the change
 // in its own way, and gives a description of its own where the rules differ.
 import { z } from "zod";
-import { type Refusal, refuse } from "../src/toolkit/tool.js";
-import { addressParameters } from "./address.js";
-import { customerId, orderId } from "./lookup.js";
-import { cancelReasons, type Policy } from "./orders/policy.js";
-import { orderNamed } from "./wording.js";
+import { type Refusal, refuse } from "#ports/tool/tool.js";
+import { cancelReasons, type Policy } from "../policy/policy.js";
+import { addressParameters } from "../ports/address.js";
+import { customerId, orderId } from "../shared/lookup.js";
+import { orderNamed } from "../shared/wording.js";
 
 export interface Ask<Args> {
   name: string;

@@ -1,12 +1,12 @@
 // The parts of plans that are the same on every back end. Pure.
-import { decimalsOf, formatMoney, sum, toMoney } from "../../src/lib/money.js";
-import type { Plan } from "../../src/toolkit/plan.js";
-import { type Refusal, refuse } from "../../src/toolkit/tool.js";
-import type { Address } from "../address.js";
-import type { Customer, Order, Payment } from "../shop.js";
-import { describeAddress, inCurrency } from "../wording.js";
-import { methodOf, paidBack, refundsOf, stillPaid } from "./ledger.js";
-import { checkPayingBack, type Policy } from "./policy.js";
+import { decimalsOf, formatMoney, sum, toMoney } from "#base/lib/money.js";
+import type { Plan } from "#ports/tool/plan.js";
+import { type Refusal, refuse } from "#ports/tool/tool.js";
+import { methodOf, paidBack, refundsOf, stillPaid } from "../policy/ledger.js";
+import { checkPayingBack, type Policy } from "../policy/policy.js";
+import type { Address } from "../ports/address.js";
+import type { Customer, Order, Payment } from "../ports/shop.js";
+import { describeAddress, inCurrency } from "../shared/wording.js";
 
 type About = Pick<Plan, "subject" | "customer" | "outsideMoney" | "refunded" | "sample">;
 export type OrderPlan<Effect> = Omit<Plan<Effect>, keyof About>;

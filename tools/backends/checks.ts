@@ -1,16 +1,16 @@
 // One harmless request to each back end. An SDK is loaded only if it is used.
 import { z } from "zod";
-import type { McpServer } from "../../src/config/backends.js";
-import { nearest } from "../../src/config/problem.js";
-import type { Settings } from "../../src/config/settings.js";
-import { type Finding, fail, note, ok } from "../../src/doctor/finding.js";
-import type { Logger } from "../../src/lib/log.js";
-import { plural } from "../../src/lib/text.js";
+import type { McpServer } from "#base/config/backends.js";
+import { nearest } from "#base/config/problem.js";
+import type { Settings } from "#base/config/settings.js";
+import type { Logger } from "#base/lib/log.js";
+import { plural } from "#base/lib/text.js";
+import { type Finding, fail, note, ok } from "#ports/checks/finding.js";
 
 export async function* checkShopify({ env, config }: Settings, signal: AbortSignal): AsyncGenerator<Finding> {
   const [{ connectShopify }, { checkScopes }] = await Promise.all([
-    import("./shopify/client.js"),
-    import("./shopify/scopes.js"),
+    import("./shopify/api/client.js"),
+    import("./shopify/api/scopes.js"),
   ]);
   yield* checkScopes(connectShopify(env, config.tools.timeout)(signal));
 }
@@ -33,7 +33,7 @@ export async function* checkZendesk({ env, config }: Settings, signal: AbortSign
 }
 
 export async function* checkSmtp({ env, config }: Settings): AsyncGenerator<Finding> {
-  const problem = await (await import("./smtp.js")).tryLogin(env, config.tools.timeout);
+  const problem = await (await import("./smtp/index.js")).tryLogin(env, config.tools.timeout);
   yield problem ? fail(problem) : ok("The mail server takes the login. Nothing was sent.");
 }
 

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { defineTool, refuse, type Tool } from "../../src/toolkit/tool.js";
-import type { Catalogue } from "../shop.js";
-import { inCurrency } from "../wording.js";
+import { defineTool, refuse, type Tool } from "#ports/tool/tool.js";
+import type { Catalogue } from "../ports/shop.js";
+import { inCurrency } from "../shared/wording.js";
 
 export const getProduct = (catalogue: Catalogue): Tool =>
   defineTool({

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { defineTool, type Tool } from "../../src/toolkit/tool.js";
-import type { Catalogue } from "../shop.js";
+import { defineTool, type Tool } from "#ports/tool/tool.js";
+import type { Catalogue } from "../ports/shop.js";
 
 const MOST = 100;
 

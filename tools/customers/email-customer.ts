@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { oneLine, printable } from "../../src/lib/text.js";
-import { defineAction, Refusal, refuse, type Tool } from "../../src/toolkit/tool.js";
-import type { Backends } from "../backends.js";
-import { customerId, lookUpCustomer } from "../lookup.js";
+import { oneLine, printable } from "#base/lib/text.js";
+import { defineAction, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
+import type { Backends } from "../ports/backends.js";
+import { customerId, lookUpCustomer } from "../shared/lookup.js";
 
 /** Customers write their own records, and a comma or a line break there would add recipients. */
 const ONE_ADDRESS = /^[^\s\p{C}@<>()[\]\\,;:"]+@[^\s\p{C}@<>()[\]\\,;:"]+$/u;

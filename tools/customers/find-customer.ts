@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { defineTool, Refusal, refuse, type Tool } from "../../src/toolkit/tool.js";
-import type { Backends } from "../backends.js";
+import { defineTool, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
+import type { Backends } from "../ports/backends.js";
 
 const MOST = 10;
 const given = (text: string | null | undefined): string | undefined => text?.trim() || undefined;

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { formatMoney } from "../../src/lib/money.js";
-import { defineTool, Refusal, type Tool } from "../../src/toolkit/tool.js";
-import type { Backends } from "../backends.js";
-import { customerId, lookUpCustomer } from "../lookup.js";
+import { formatMoney } from "#base/lib/money.js";
+import { defineTool, Refusal, type Tool } from "#ports/tool/tool.js";
+import type { Backends } from "../ports/backends.js";
+import { customerId, lookUpCustomer } from "../shared/lookup.js";
 
 export const getCustomer = ({ shop }: Backends): Tool =>
   defineTool({

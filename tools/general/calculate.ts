@@ -1,6 +1,6 @@
 import { Fraction } from "fraction.js";
 import { z } from "zod";
-import { defineTool, refuse, type Tool } from "../src/toolkit/tool.js";
+import { defineTool, refuse, type Tool } from "#ports/tool/tool.js";
 
 const LONGEST = 500;
 const MOST_DECIMALS = 20;

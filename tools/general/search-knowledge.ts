@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { defineTool, type Tool } from "../src/toolkit/tool.js";
-import type { Backends } from "./backends.js";
+import { defineTool, type Tool } from "#ports/tool/tool.js";
+import type { Backends } from "../ports/backends.js";
 
 export const searchKnowledge = (backends: Backends): Tool =>
   defineTool({

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { oneLine } from "../../src/lib/text.js";
-import { defineTool, Refusal, refuse, type Tool } from "../../src/toolkit/tool.js";
-import type { Backends } from "../backends.js";
-import { customerId, lookUpCustomer, lookUpOrder, orderId } from "../lookup.js";
+import { oneLine } from "#base/lib/text.js";
+import { defineTool, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
+import type { Backends } from "../ports/backends.js";
+import { customerId, lookUpCustomer, lookUpOrder, orderId } from "../shared/lookup.js";
 
 export const createTicket = ({ shop, helpdesk }: Backends): Tool =>
   defineTool({

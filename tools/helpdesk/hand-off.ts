@@ -1,8 +1,9 @@
 import { z } from "zod";
-import { oneLine, shorten } from "../../src/lib/text.js";
-import { TimeoutError, withTimeout } from "../../src/lib/time.js";
-import { BackendError, defineTool, refuse, type Tool } from "../../src/toolkit/tool.js";
-import type { Backends, Ticket } from "../backends.js";
+import { oneLine, shorten } from "#base/lib/text.js";
+import { TimeoutError, withTimeout } from "#base/lib/time.js";
+import { BackendError, defineTool, refuse, type Tool } from "#ports/tool/tool.js";
+import type { Backends } from "../ports/backends.js";
+import type { Ticket } from "../ports/helpdesk.js";
 
 export const handOff = ({ helpdesk, timeout }: Backends): Tool =>
   defineTool({

@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { thresholdIn } from "../../src/config/values.js";
-import { defineTool, Refusal, type Tool } from "../../src/toolkit/tool.js";
-import type { Backends } from "../backends.js";
-import { lookUpOrder, orderId } from "../lookup.js";
-import { dayOf, inCurrency, orderNamed } from "../wording.js";
-import { holders, methodOf, refundable, stillPaid } from "./ledger.js";
-import { checkPayingBack, checkWindow, windowEnd } from "./policy.js";
+import { thresholdIn } from "#base/config/values.js";
+import { defineTool, Refusal, type Tool } from "#ports/tool/tool.js";
+import { holders, methodOf, refundable, stillPaid } from "../policy/ledger.js";
+import { checkPayingBack, checkWindow, windowEnd } from "../policy/policy.js";
+import type { Backends } from "../ports/backends.js";
+import { lookUpOrder, orderId } from "../shared/lookup.js";
+import { dayOf, inCurrency, orderNamed } from "../shared/wording.js";
 
 const verdict = (refusal: Refusal | undefined): object =>
   refusal ? { allowed: false, why: refusal.reason } : { allowed: true };

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { defineTool, Refusal, type Tool } from "../../src/toolkit/tool.js";
-import type { Backends } from "../backends.js";
-import { lookUpOrder, orderId } from "../lookup.js";
-import { dayOf, inCurrency, orderNamed } from "../wording.js";
-import { stillPaid } from "./ledger.js";
+import { defineTool, Refusal, type Tool } from "#ports/tool/tool.js";
+import { stillPaid } from "../policy/ledger.js";
+import type { Backends } from "../ports/backends.js";
+import { lookUpOrder, orderId } from "../shared/lookup.js";
+import { dayOf, inCurrency, orderNamed } from "../shared/wording.js";
 
 export const getOrder = ({ shop }: Backends): Tool =>
   defineTool({

@@ -1,6 +1,6 @@
 // The money on an order. Pure.
-import { sum } from "../../src/lib/money.js";
-import type { Item, Order, Payment } from "../shop.js";
+import { sum } from "#base/lib/money.js";
+import type { Item, Order, Payment } from "../ports/shop.js";
 
 type Paid = Pick<Order, "payments">;
 

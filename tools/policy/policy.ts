@@ -1,12 +1,12 @@
 // The shop's rules. Each gives a refusal, or nothing if the rule is kept. Pure.
-import type { Config } from "../../src/config/schema.js";
-import { thresholdIn } from "../../src/config/values.js";
-import { toAmount } from "../../src/lib/money.js";
-import { fold } from "../../src/lib/text.js";
-import { DAY } from "../../src/lib/time.js";
-import { type Refusal, refuse } from "../../src/toolkit/tool.js";
-import type { Order } from "../shop.js";
-import { dayOf, inCurrency } from "../wording.js";
+import type { Config } from "#base/config/schema.js";
+import { thresholdIn } from "#base/config/values.js";
+import { toAmount } from "#base/lib/money.js";
+import { fold } from "#base/lib/text.js";
+import { DAY } from "#base/lib/time.js";
+import { type Refusal, refuse } from "#ports/tool/tool.js";
+import type { Order } from "../ports/shop.js";
+import { dayOf, inCurrency } from "../shared/wording.js";
 import { paidBack, refundable } from "./ledger.js";
 
 export type Policy = Config["policy"];

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { oneLine } from "../src/lib/text.js";
+import { oneLine } from "#base/lib/text.js";
 
 export const addressSchema = z.object({
   address1: z.string(),

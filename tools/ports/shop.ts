@@ -1,6 +1,6 @@
 // What the tools need from a commerce back end. Money is in minor units of the record's currency.
-import { fold } from "../src/lib/text.js";
-import type { Refusal, Tool } from "../src/toolkit/tool.js";
+import { fold } from "#base/lib/text.js";
+import type { Refusal, Tool } from "#ports/tool/tool.js";
 import type { Address } from "./address.js";
 
 export interface Item {

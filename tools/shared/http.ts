@@ -1,9 +1,9 @@
 // What calling a vendor over HTTP involves: tokens that expire, rate limits, and telling "not done" from "not known".
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
-import { codeOf } from "../../src/lib/errors.js";
-import { backoff, MINUTE, SECOND } from "../../src/lib/time.js";
-import { BackendError } from "../../src/toolkit/tool.js";
+import { codeOf } from "#base/lib/errors.js";
+import { backoff, MINUTE, SECOND } from "#base/lib/time.js";
+import { BackendError } from "#ports/tool/tool.js";
 
 export interface Tokens {
   get(): Promise<string>;

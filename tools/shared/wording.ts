@@ -1,7 +1,7 @@
 // How records read on a card and to the model.
-import { formatMoney } from "../src/lib/money.js";
-import type { Address } from "./address.js";
-import type { Customer, Item } from "./shop.js";
+import { formatMoney } from "#base/lib/money.js";
+import type { Address } from "../ports/address.js";
+import type { Customer, Item } from "../ports/shop.js";
 
 export const inCurrency = (minor: number, { currency }: { currency: string }): string =>
   formatMoney({ minor, currency });

@@ -6,8 +6,8 @@ import {
   handleAll,
   isBrokenCircuitError,
 } from "cockatiel";
-import type { Logger } from "../lib/log.js";
-import { SECOND } from "../lib/time.js";
+import type { Logger } from "./log.js";
+import { SECOND } from "./time.js";
 
 const TRY_AGAIN_AFTER = 10 * SECOND;
 

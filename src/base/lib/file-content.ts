@@ -1,5 +1,5 @@
 // A file's bytes, on their way in or out.
-import { oneLine, shorten } from "../lib/text.js";
+import { oneLine, shorten } from "./text.js";
 
 export interface FileContent {
   name: string;

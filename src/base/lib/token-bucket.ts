@@ -1,4 +1,4 @@
-import { MINUTE } from "../lib/time.js";
+import { MINUTE } from "./time.js";
 
 /** A token bucket for optional traffic. In any minute it allows at most `burst + perMinute` calls. */
 export class Budget {

@@ -2,9 +2,9 @@ import { randomBytes } from "node:crypto";
 import { and, arrayContains, eq, not, type SQL, sql, type WithSubquery } from "drizzle-orm";
 import { toSnakeCase } from "drizzle-orm/casing";
 import type { PgTable } from "drizzle-orm/pg-core";
-import { threads } from "../chat/tables.js";
-import { asJson, type Db, only } from "../db/database.js";
-import { storable } from "../lib/text.js";
+import { asJson, type Db, only } from "#base/db/database.js";
+import { storable } from "#base/lib/text.js";
+import { threads } from "../threads/tables.js";
 import { type AuditRow, hashRow, hashText } from "./chain.js";
 import { audit, auditHead, auditTexts } from "./tables.js";
 

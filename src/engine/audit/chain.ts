@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { canonicalJson } from "../lib/text.js";
+import { canonicalJson } from "#base/lib/text.js";
 import type { audit } from "./tables.js";
 
 export type AuditRow = typeof audit.$inferSelect;

@@ -1,6 +1,6 @@
 import { stringify } from "csv-stringify/sync";
 import { z } from "zod";
-import { escapeControls, oneLine, printable, shorten } from "../lib/text.js";
+import { escapeControls, oneLine, printable, shorten } from "#base/lib/text.js";
 import type { AuditRecord } from "./read.js";
 
 type Format = (rows: AsyncIterable<AuditRecord>) => AsyncGenerator<string>;

@@ -1,7 +1,7 @@
 // Checks that the database still refuses to change the trail.
 import { sql } from "drizzle-orm";
-import { type Db, only } from "../db/database.js";
-import { oneLine } from "../lib/text.js";
+import { type Db, only } from "#base/db/database.js";
+import { oneLine } from "#base/lib/text.js";
 
 /** As the migration wrote it. */
 const BODY = "BEGIN RAISE EXCEPTION 'the audit trail is append-only'; END";

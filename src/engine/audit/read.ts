@@ -1,7 +1,7 @@
 import { and, between, eq, getTableColumns, gt, gte, isNotNull, lt, type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import { type Db, only } from "../db/database.js";
-import { inBatches } from "../lib/lists.js";
-import { orderKey } from "../lib/text.js";
+import { type Db, only } from "#base/db/database.js";
+import { inBatches } from "#base/lib/lists.js";
+import { orderKey } from "#base/lib/text.js";
 import type { AuditRow } from "./chain.js";
 import { audit, auditTexts, LONGEST_ORDER_KEY, peopleIn, plainOrderKey } from "./tables.js";
 

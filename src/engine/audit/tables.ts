@@ -1,6 +1,6 @@
 import { isNotNull, type SQL, type SQLWrapper, sql } from "drizzle-orm";
 import { bigint, boolean, index, jsonb, pgTable, text } from "drizzle-orm/pg-core";
-import { instant } from "../db/database.js";
+import { instant } from "#base/db/database.js";
 
 /** An index entry has a greatest size, and an order's id has none. */
 export const LONGEST_ORDER_KEY = 100;

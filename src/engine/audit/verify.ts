@@ -1,4 +1,4 @@
-import type { Db } from "../db/database.js";
+import type { Db } from "#base/db/database.js";
 import { GENESIS, hashRow, hashText } from "./chain.js";
 import { type AuditRecord, readAudit } from "./read.js";
 import { auditHead } from "./tables.js";

@@ -1,14 +1,27 @@
+// A durable step: its writes, its audit rows, its messages and the work that it makes all commit together.
 import { eq, type SQL, sql } from "drizzle-orm";
 import type { PgUpdateSetSource } from "drizzle-orm/pg-core";
+import { asJson, type Db, NOW, together } from "#base/db/database.js";
+import type { Place } from "#ports/chat/events.js";
 import { type AuditEntry, appendAudit } from "../audit/append.js";
-import { threads } from "../chat/tables.js";
-import { type Db, together } from "../db/database.js";
-import { insertParcels, type Posting } from "../outbox/rows.js";
-import type { Core } from "../services.js";
-import type { Job } from "./job.js";
-import { fence, fenced, type Lease } from "./leases.js";
+import { fence, fenced, type Lease } from "../leases/leases.js";
+import { threads } from "../threads/tables.js";
+import type { Job, Storage } from "./context.js";
 
 type ThreadChange = PgUpdateSetSource<typeof threads>;
+
+interface Posting {
+  line: string;
+  place: Place;
+  parcel: object;
+}
+
+/** One insert, so that the rows are numbered in their order. */
+function insertParcels(lane: string, postings: readonly Posting[]): SQL {
+  return sql`insert into outbox (lane, line, place, parcel, due_at)
+    select ${lane}, line, place, parcel, ${NOW}
+    from json_to_recordset(${asJson(postings)}) as posting (line text, place json, parcel json)`;
+}
 
 /** One durable step's writes, which are made as it commits. They and the work that they make all happen, or none does. */
 export interface Writes {
@@ -26,7 +39,7 @@ export interface Step extends Writes {
   audit(entry: AuditEntry): void;
 }
 
-function collect({ db, lane, wake }: Core): { writes: Writes; statements(): SQL[]; committed(): void } {
+function collect({ db, lane, wake }: Storage): { writes: Writes; statements(): SQL[]; committed(): void } {
   const plain: SQL[] = [];
   const changes = new Map<string, ThreadChange>();
   const postings: Posting[] = [];
@@ -52,10 +65,14 @@ function collect({ db, lane, wake }: Core): { writes: Writes; statements(): SQL[
 }
 
 /** Runs `write` in a transaction that commits only while every lease in `held` is still ours. */
-export async function commit<T>(core: Core, held: readonly Lease[], write: (step: Step) => Promise<T>): Promise<T> {
-  const { writes, statements, committed } = collect(core);
+export async function commit<T>(
+  storage: Storage,
+  held: readonly Lease[],
+  write: (step: Step) => Promise<T>,
+): Promise<T> {
+  const { writes, statements, committed } = collect(storage);
   const entries: AuditEntry[] = [];
-  const result = await core.db.transaction(async (tx) => {
+  const result = await storage.db.transaction(async (tx) => {
     if (held.length > 0) await fenced(tx.execute(sql`select ${fence(held)}`));
     const value = await write({ ...writes, tx, audit: (entry) => entries.push(entry) });
     const all = statements();
@@ -69,9 +86,13 @@ export async function commit<T>(core: Core, held: readonly Lease[], write: (step
 }
 
 /** The same for a step that reads nothing, in one statement and so one round trip. */
-export async function commitAtOnce(core: Core, held: readonly Lease[], write: (writes: Writes) => void): Promise<void> {
-  const { writes, statements, committed } = collect(core);
+export async function commitAtOnce(
+  storage: Storage,
+  held: readonly Lease[],
+  write: (writes: Writes) => void,
+): Promise<void> {
+  const { writes, statements, committed } = collect(storage);
   write(writes);
-  await fenced(core.db.execute(together(statements(), sql`select ${fence(held)}`)));
+  await fenced(storage.db.execute(together(statements(), sql`select ${fence(held)}`)));
   committed();
 }

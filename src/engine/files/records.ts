@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { inArray, type SQL, sql } from "drizzle-orm";
-import type { Db } from "../db/database.js";
-import type { FileContent } from "./content.js";
+import type { Db } from "#base/db/database.js";
+import type { FileContent } from "#base/lib/file-content.js";
 import { files } from "./tables.js";
 
 /** Gives the file's id, and the write that stores it. */

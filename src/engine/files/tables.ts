@@ -1,5 +1,5 @@
 import { index, pgTable, text } from "drizzle-orm/pg-core";
-import { threads } from "../chat/tables.js";
+import { threads } from "../threads/tables.js";
 
 /** What people have attached and hosted tools have made. The platforms' own links expire, so the bytes are kept here. */
 export const files = pgTable(

@@ -1,8 +1,8 @@
 import { and, eq, inArray, sql } from "drizzle-orm";
-import type { Db } from "../db/database.js";
-import { inBatches } from "../lib/lists.js";
-import type { Bookmarks } from "./platform.js";
-import { bookmarks } from "./tables.js";
+import type { Db } from "#base/db/database.js";
+import { inBatches } from "#base/lib/lists.js";
+import type { Bookmarks } from "#ports/chat/platform.js";
+import { bookmarks } from "../threads/tables.js";
 
 export function bookmarksOf(db: Db, platform: string): Bookmarks {
   return {

@@ -1,13 +1,14 @@
+// The inbox: every message is stored once, before it is acknowledged, and waits here for its thread's next turn.
 import { and, eq, lt, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { asJson, type Db, fromNow, instantSchema, NOW, only, rowsOf } from "../db/database.js";
-import { parseJson } from "../lib/text.js";
-import { DAY } from "../lib/time.js";
-import { maskedJson } from "../privacy/card-numbers.js";
-import type { Writes } from "../queue/commit.js";
-import type { Core } from "../services.js";
-import { type ChatMessage, callsTheBot, controlIn, saidSchema, threadKey } from "./events.js";
-import { inbox, threads } from "./tables.js";
+import { asJson, type Db, fromNow, instantSchema, NOW, only, rowsOf } from "#base/db/database.js";
+import { maskedJson } from "#base/lib/card-numbers.js";
+import { parseJson } from "#base/lib/text.js";
+import { DAY } from "#base/lib/time.js";
+import { type ChatMessage, callsTheBot, controlIn, saidSchema, threadKey } from "#ports/chat/events.js";
+import type { Writes } from "../commit/commit.js";
+import type { Storage } from "../commit/context.js";
+import { inbox, threads } from "../threads/tables.js";
 
 const bodySchema = z.discriminatedUnion("kind", [
   saidSchema.extend({ kind: z.literal("message") }),
@@ -34,7 +35,7 @@ const MOST_AHEAD = 200;
  * Stores a message once, however often it is delivered, and wakes its thread. In a thread where nobody has called
  * the bot it stores no text, only that something went by: the call may still be on its way.
  */
-export async function receiveMessage({ db, lane, wake }: Core, message: ChatMessage): Promise<void> {
+export async function receiveMessage({ db, lane, wake }: Storage, message: ChatMessage): Promise<void> {
   const { id, place, author, text, sentAt, direct = false, hasCompany = false } = message;
   const calls = callsTheBot(message);
   const key = threadKey(place);
@@ -93,8 +94,8 @@ export function unreadJson(key: string, rateLimit: number): SQL {
 
 export const parseUnread = (json: unknown): Unread[] => unreadSchema.array().parse(json);
 
-export async function unreadIn({ db, config }: Core, key: string): Promise<Unread[]> {
-  const asking = sql`select ${unreadJson(key, config.limits.messages_per_user_per_minute)} as unread`;
+export async function unreadIn(db: Db, key: string, rateLimit = 0): Promise<Unread[]> {
+  const asking = sql`select ${unreadJson(key, rateLimit)} as unread`;
   return parseUnread(only(await rowsOf(db, asking, z.object({ unread: z.unknown() }))).unread);
 }
 

@@ -1,12 +1,12 @@
 // Stop has to reach a turn that is running, so it cannot wait in the thread's queue like other messages.
-import { isStaff } from "../chat/access.js";
-import { controlIn } from "../chat/events.js";
-import { threadsToStop, unreadIn } from "../chat/inbox.js";
-import type { ChatPlatform } from "../chat/platform.js";
-import type { Db } from "../db/database.js";
-import type { Logger } from "../lib/log.js";
-import { repeat } from "../lib/time.js";
-import type { Core } from "../services.js";
+
+import type { Db } from "#base/db/database.js";
+import type { Logger } from "#base/lib/log.js";
+import { repeat } from "#base/lib/time.js";
+import { type Access, isStaff } from "#ports/chat/access.js";
+import { controlIn } from "#ports/chat/events.js";
+import type { ChatPlatform } from "#ports/chat/platform.js";
+import { threadsToStop, unreadIn } from "./inbox.js";
 
 const LOOK_EVERY = 250;
 
@@ -15,10 +15,15 @@ export class StoppedError extends Error {
 }
 
 /** Whether a member of staff has said stop, and that is still unread. */
-export async function stopRequested(core: Core, platform: ChatPlatform, threadKey: string): Promise<boolean> {
-  for (const event of await unreadIn(core, threadKey)) {
+export async function stopRequested(
+  db: Db,
+  platform: ChatPlatform,
+  threadKey: string,
+  access: Access,
+): Promise<boolean> {
+  for (const event of await unreadIn(db, threadKey)) {
     if (event.kind !== "message" || controlIn(event.text) !== "stop") continue;
-    if (isStaff(await platform.identify(event.author), core.config.access)) return true;
+    if (isStaff(await platform.identify(event.author), access)) return true;
   }
   return false;
 }

@@ -1,15 +1,17 @@
 // What becomes of a job that throws: it waits longer each time, and is then set aside.
 import { and, eq, gt, isNotNull, notExists, sql } from "drizzle-orm";
-import { isConnectionLost } from "../db/connection-lost.js";
-import { type Db, fromNow, NOW } from "../db/database.js";
-import { rootCause } from "../lib/errors.js";
-import { shorten, storable } from "../lib/text.js";
-import { backoff, SECOND } from "../lib/time.js";
-import type { Services } from "../services.js";
-import { commit } from "./commit.js";
-import { type Job, type JobKind, leaseFor } from "./job.js";
-import { LeaseLostError } from "./leases.js";
-import { jobFailures, leases } from "./tables.js";
+import { isConnectionLost } from "#base/db/connection-lost.js";
+import { type Db, fromNow, NOW } from "#base/db/database.js";
+import { rootCause } from "#base/lib/errors.js";
+import { shorten, storable } from "#base/lib/text.js";
+import { backoff, SECOND } from "#base/lib/time.js";
+import { commit } from "../commit/commit.js";
+import type { Engine } from "../commit/context.js";
+import { type Job, leaseFor } from "../commit/context.js";
+import { LeaseLostError } from "../leases/leases.js";
+import { leases } from "../leases/tables.js";
+import type { JobKind } from "./job.js";
+import { jobFailures } from "./tables.js";
 
 /** About a minute of trying. */
 export const TRIES = 7;
@@ -26,11 +28,16 @@ export const HOW_TO_MEND =
   'Please tell an administrator, who can see why with "countersign status" and start it again with "countersign retry".';
 
 /** Records nothing if another worker has taken the job up meanwhile. */
-export async function recordFailure(services: Services, kind: JobKind, id: string, err: unknown): Promise<void> {
-  const { db, lane, log } = services;
+export async function recordFailure<Context extends Engine>(
+  context: Context,
+  kind: JobKind<Context>,
+  id: string,
+  err: unknown,
+): Promise<void> {
+  const { db, lane, log } = context;
   const name = leaseFor({ kind: kind.name, id });
   const own = eq(jobFailures.name, name);
-  await services.leases.attempt(name, async (lease) => {
+  await context.leases.attempt(name, async (lease) => {
     const early = sql<boolean>`${jobFailures.dueAt} > now()`;
     const [found] = await db.select({ before: jobFailures, early }).from(jobFailures).where(own);
     const before = found?.before;
@@ -60,8 +67,8 @@ export async function recordFailure(services: Services, kind: JobKind, id: strin
     };
     if (!hopeless) return store(db);
     try {
-      await commit(services, [lease], async (step) => {
-        await kind.giveUp?.(step, { id, cause, since: before?.setAsideAt ? before.failedAt : undefined }, services);
+      await commit(context, [lease], async (step) => {
+        await kind.giveUp?.(step, { id, cause, since: before?.setAsideAt ? before.failedAt : undefined }, context);
         await (kind.setsItselfAside ? step.tx.delete(jobFailures).where(own) : store(step.tx));
       });
     } catch (error) {

@@ -1,10 +1,11 @@
 // BullMQ only schedules. Every fact is in PostgreSQL, so a queue that is emptied or out of reach delays work and loses none.
 import { createPostgresBackend, type PgPool, Queue, Worker } from "bullmq";
 import { Redis } from "ioredis";
-import type { Logger } from "../lib/log.js";
-import { MINUTE, SECOND, withTimeout } from "../lib/time.js";
-import { type Job, type JobKind, leaseFor, QUEUES, type QueueName } from "./job.js";
-import { LEASE_TIME } from "./leases.js";
+import type { Logger } from "#base/lib/log.js";
+import { MINUTE, SECOND, withTimeout } from "#base/lib/time.js";
+import { type Job, leaseFor } from "../commit/context.js";
+import { LEASE_TIME } from "../leases/leases.js";
+import { type JobKind, QUEUES, type QueueName } from "./job.js";
 
 export interface Scheduler {
   /** Queues the job unless it is waiting already. While it is running, one more run is kept. */

@@ -1,7 +1,8 @@
 import { inArray, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { type Db, only, rowsOf } from "../db/database.js";
-import { type Job, type JobKind, leaseFor } from "./job.js";
+import { type Db, only, rowsOf } from "#base/db/database.js";
+import { type Job, leaseFor } from "../commit/context.js";
+import type { JobKind } from "./job.js";
 import { jobFailures } from "./tables.js";
 
 const MOST_AT_ONCE = 500;

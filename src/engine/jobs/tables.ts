@@ -1,12 +1,5 @@
-import { integer, pgTable, text, uuid } from "drizzle-orm/pg-core";
-import { instant } from "../db/database.js";
-
-export const leases = pgTable("leases", {
-  name: text().primaryKey(),
-  /** Being unique makes it a key column, so a `for key share` fence holds up a takeover but not a renewal. */
-  token: uuid().notNull().unique(),
-  expiresAt: instant().notNull(),
-});
+import { integer, pgTable, text } from "drizzle-orm/pg-core";
+import { instant } from "#base/db/database.js";
 
 /** Jobs that have thrown. A row goes once its job has no work due. */
 export const jobFailures = pgTable("job_failures", {

@@ -1,11 +1,13 @@
 import { LRUCache } from "lru-cache";
 import pLimit from "p-limit";
-import { withIds, withoutIds } from "../lib/log.js";
-import { backoff, MINUTE, repeat, SECOND, withTimeout } from "../lib/time.js";
-import type { Services } from "../services.js";
+import type { Config } from "#base/config/schema.js";
+import { withIds, withoutIds } from "#base/lib/log.js";
+import { backoff, MINUTE, repeat, SECOND, withTimeout } from "#base/lib/time.js";
+import type { Engine } from "../commit/context.js";
+import { type Job, leaseFor } from "../commit/context.js";
+import { LeaseLostError } from "../leases/leases.js";
 import { forgetFailure, isInterruption, recordFailure } from "./failures.js";
-import { type Job, type JobKind, leaseFor } from "./job.js";
-import { LeaseLostError } from "./leases.js";
+import type { JobKind } from "./job.js";
 import type { Scheduler } from "./scheduler.js";
 import { dueJobs } from "./sweep.js";
 
@@ -22,12 +24,17 @@ export interface Worker {
 }
 
 /** Runs jobs from the queue, and sweeps the database for work that the queue has missed or that has come due. */
-export function runJobs(given: Services, scheduler: Scheduler, kinds: readonly JobKind[]): Worker {
-  const { db, log, lane, config, leases } = given;
+export function runJobs<Context extends Engine>(
+  given: Context,
+  scheduler: Scheduler,
+  kinds: readonly JobKind<Context>[],
+  settings: Config["worker"],
+): Worker {
+  const { db, log, lane, leases } = given;
   const byName = new Map(kinds.map((kind) => [kind.name, kind]));
   const running = new Set<Promise<void>>();
-  const slots = { turns: pLimit(config.worker.concurrency), decisions: pLimit(DECISION_SLOTS) };
-  const services: Services = { ...given, wake };
+  const slots = { turns: pLimit(settings.concurrency), decisions: pLimit(DECISION_SLOTS) };
+  const context: Context = { ...given, wake };
   // With the database away, this process is the only place to note that a job should wait.
   const interrupted = new LRUCache<string, { times: number; until: number }>({ max: 5000 });
   let stopping = false;
@@ -46,14 +53,14 @@ export function runJobs(given: Services, scheduler: Scheduler, kinds: readonly J
     else scheduler.add(job);
   }
 
-  async function attempt(kind: JobKind, job: Job): Promise<void> {
+  async function attempt(kind: JobKind<Context>, job: Job): Promise<void> {
     const name = leaseFor(job);
     try {
-      await kind.run(services, job.id, interrupted.has(name));
+      await kind.run(context, job.id, interrupted.has(name));
       if (!kind.waiting) await forgetFailure(db, name);
     } catch (err) {
       if (isInterruption(err)) throw err;
-      await recordFailure(services, kind, job.id, err).catch((unrecorded: unknown) => {
+      await recordFailure(context, kind, job.id, err).catch((unrecorded: unknown) => {
         log.error({ err, job: job.kind }, "a job's failure could not be recorded");
         throw unrecorded;
       });
@@ -117,8 +124,8 @@ export function runJobs(given: Services, scheduler: Scheduler, kinds: readonly J
     wake,
     async stop() {
       stopping = true;
-      await drain(config.worker.drain, [scheduler.pause(), stopSweeping()]);
-      await drain(2 * SECOND, [leases.close(), given.stops.close()]);
+      await drain(settings.drain, [scheduler.pause(), stopSweeping()]);
+      await drain(2 * SECOND, [leases.close()]);
     },
   };
 }

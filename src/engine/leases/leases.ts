@@ -2,10 +2,10 @@ import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { eq, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { type Db, fromNow, rowsOf, together } from "../db/database.js";
-import { codeOf } from "../lib/errors.js";
-import type { Logger } from "../lib/log.js";
-import { backoff, repeat, SECOND } from "../lib/time.js";
+import { type Db, fromNow, rowsOf, together } from "#base/db/database.js";
+import { codeOf } from "#base/lib/errors.js";
+import type { Logger } from "#base/lib/log.js";
+import { backoff, repeat, SECOND } from "#base/lib/time.js";
 import { leases } from "./tables.js";
 
 export const LEASE_TIME = 5 * SECOND;

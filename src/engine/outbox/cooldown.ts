@@ -1,6 +1,6 @@
 // Notes that are not to be repeated for a while.
 import { lt, sql } from "drizzle-orm";
-import { type Db, fromNow } from "../db/database.js";
+import { type Db, fromNow } from "#base/db/database.js";
 import { hushed } from "./tables.js";
 
 /** True if `note` has not been given in the last `quietMs`. It then counts as given. */

@@ -1,22 +1,8 @@
 // The outbox's statements. They are written out, because every answer goes through them.
 import { type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import type { Place } from "../chat/events.js";
-import { asJson, type Db, instantSchema, NOW, rowsOf } from "../db/database.js";
-import { fence, fenced, type Lease } from "../queue/leases.js";
-
-export interface Posting {
-  line: string;
-  place: Place;
-  parcel: object;
-}
-
-/** One insert, so that the rows are numbered in their order. */
-export function insertParcels(lane: string, postings: readonly Posting[]): SQL {
-  return sql`insert into outbox (lane, line, place, parcel, due_at)
-    select ${lane}, line, place, parcel, ${NOW}
-    from json_to_recordset(${asJson(postings)}) as posting (line text, place json, parcel json)`;
-}
+import { type Db, instantSchema, NOW, rowsOf } from "#base/db/database.js";
+import { fence, fenced, type Lease } from "../leases/leases.js";
 
 const rowSchema = z.object({
   id: z.coerce.number(),

@@ -1,5 +1,5 @@
 import { bigserial, index, integer, json, pgTable, text, uuid } from "drizzle-orm/pg-core";
-import { instant } from "../db/database.js";
+import { instant } from "#base/db/database.js";
 
 /** What is still to be sent. A row is deleted once the platform has it. */
 export const outbox = pgTable(
@@ -29,3 +29,6 @@ export const hushed = pgTable("hushed", {
   note: text().primaryKey(),
   until: instant().notNull(),
 });
+
+/** The waits that platforms have asked for. */
+export const pauses = pgTable("pauses", { scope: text().primaryKey(), until: instant().notNull() });

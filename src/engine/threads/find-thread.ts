@@ -1,6 +1,6 @@
 import { eq, inArray, or } from "drizzle-orm";
-import type { Db } from "../db/database.js";
-import { UserError } from "../lib/errors.js";
+import type { Db } from "#base/db/database.js";
+import { UserError } from "#base/lib/errors.js";
 import { threads } from "./tables.js";
 
 /** A link to a reply in Slack names its thread in the query. Discord's have the thread as their channel or their message. */

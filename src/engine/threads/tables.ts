@@ -1,6 +1,6 @@
 import { isNotNull, sql } from "drizzle-orm";
 import { bigserial, boolean, index, integer, json, pgTable, primaryKey, text, unique } from "drizzle-orm/pg-core";
-import { instant } from "../db/database.js";
+import { instant } from "#base/db/database.js";
 
 export const threads = pgTable(
   "threads",
@@ -90,6 +90,3 @@ export const bookmarks = pgTable(
   { platform: text().notNull(), name: text().notNull(), value: text().notNull() },
   (table) => [primaryKey({ columns: [table.platform, table.name] })],
 );
-
-/** The waits that platforms have asked for. */
-export const pauses = pgTable("pauses", { scope: text().primaryKey(), until: instant().notNull() });

@@ -1,8 +1,8 @@
 import { and, eq, isNotNull, sql } from "drizzle-orm";
 import { z } from "zod";
-import { type Db, instantSchema } from "../db/database.js";
-import type { Lease } from "../queue/leases.js";
-import { placeSchema } from "./events.js";
+import { type Db, instantSchema } from "#base/db/database.js";
+import { placeSchema } from "#ports/chat/events.js";
+import type { Lease } from "../leases/leases.js";
 import { threads } from "./tables.js";
 
 /** What a turn reads of its thread. `tables.ts` says what each field means. */

@@ -1,9 +1,9 @@
 import { and, eq, lte, sql } from "drizzle-orm";
-import type { Db } from "../db/database.js";
-import { withIds } from "../lib/log.js";
-import { commit } from "../queue/commit.js";
-import { leaseFor } from "../queue/job.js";
-import type { Lease } from "../queue/leases.js";
+import type { Db } from "#base/db/database.js";
+import { withIds } from "#base/lib/log.js";
+import { commit } from "#engine/commit/commit.js";
+import { leaseFor } from "#engine/commit/context.js";
+import type { Lease } from "#engine/leases/leases.js";
 import type { Services } from "../services.js";
 import { nextClick, type StoredClick } from "./clicks.js";
 import { cameInTime, decide } from "./decide.js";

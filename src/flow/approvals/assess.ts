@@ -1,7 +1,7 @@
 // What an action needs, given what else the bot has done or is about to do.
 import { and, eq, gt, type SQL, sql } from "drizzle-orm";
-import { type Db, fromNow } from "../db/database.js";
-import { DAY } from "../lib/time.js";
+import { type Db, fromNow } from "#base/db/database.js";
+import { DAY } from "#base/lib/time.js";
 import { type Approval, isLive, stakesWhere } from "./records.js";
 import { isWithin, type Rules, type Tier, TOTALS, type Total, tierFor } from "./rules.js";
 import { besides, givenBy, totalsOf, valueOfAll, valueOfPlan } from "./stakes.js";

@@ -1,7 +1,7 @@
 // What a click does, given who made it. Pure.
-import { type Access, entriesOn, isApprover, isGroup, isStaff, platformIn } from "../chat/access.js";
-import type { Choice } from "../chat/events.js";
-import type { Member } from "../chat/platform.js";
+import { type Access, entriesOn, isApprover, isGroup, isStaff, platformIn } from "#ports/chat/access.js";
+import type { Choice } from "#ports/chat/events.js";
+import type { Member } from "#ports/chat/platform.js";
 import { approversNeeded, type Tier } from "./rules.js";
 import type { State } from "./states.js";
 

@@ -1,9 +1,9 @@
 // The messages that show a card, and what each of them shows.
 import { createHash } from "node:crypto";
 import { and, eq } from "drizzle-orm";
-import { type Place, threadKey } from "../chat/events.js";
-import type { Card } from "../chat/outgoing.js";
-import type { Db } from "../db/database.js";
+import type { Db } from "#base/db/database.js";
+import { type Place, threadKey } from "#ports/chat/events.js";
+import type { Card } from "#ports/chat/outgoing.js";
 import { cardMessages } from "./tables.js";
 
 export const digestOf = (card: Card): string => createHash("sha256").update(JSON.stringify(card)).digest("base64url");

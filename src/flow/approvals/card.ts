@@ -1,9 +1,10 @@
 // A card is drawn from the plan and the approval's state, and never from the model's prose. Pure.
-import { type Access, entriesOn } from "../chat/access.js";
-import { type Card, mentionAll, type Phrase } from "../chat/outgoing.js";
-import { formatMoney, sum } from "../lib/money.js";
-import { oneLine, printable, shorten } from "../lib/text.js";
-import type { StoredPlan } from "../toolkit/plan.js";
+
+import { formatMoney, sum } from "#base/lib/money.js";
+import { oneLine, printable, shorten } from "#base/lib/text.js";
+import { type Access, entriesOn } from "#ports/chat/access.js";
+import { type Card, mentionAll, type Phrase } from "#ports/chat/outgoing.js";
+import type { StoredPlan } from "#ports/tool/plan.js";
 import { eligibleApprovers, mayBeClaimed } from "./authority.js";
 import type { Approval } from "./records.js";
 import { approversNeeded } from "./rules.js";

@@ -1,9 +1,9 @@
 import { and, eq, isNotNull, lt, sql } from "drizzle-orm";
-import { type Click, isHome, type Place, placeSchema } from "../chat/events.js";
-import { type Db, fromNow, NOW } from "../db/database.js";
-import { storable } from "../lib/text.js";
-import { send } from "../outbox/send.js";
-import { commitAtOnce } from "../queue/commit.js";
+import { type Db, fromNow, NOW } from "#base/db/database.js";
+import { storable } from "#base/lib/text.js";
+import { commitAtOnce } from "#engine/commit/commit.js";
+import { type Click, isHome, type Place, placeSchema } from "#ports/chat/events.js";
+import { send } from "../replies/send.js";
 import type { Core } from "../services.js";
 import { approvals, clicks } from "./tables.js";
 

@@ -1,6 +1,6 @@
-import { formatMoney } from "../lib/money.js";
-import { canonicalJson } from "../lib/text.js";
-import type { StoredPlan } from "../toolkit/plan.js";
+import { formatMoney } from "#base/lib/money.js";
+import { canonicalJson } from "#base/lib/text.js";
+import type { StoredPlan } from "#ports/tool/plan.js";
 
 /** Equal amount, currency, destination and items. Wording, such as the reason given, may differ. */
 export function sameAction(a: StoredPlan, b: StoredPlan): boolean {

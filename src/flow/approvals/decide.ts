@@ -1,15 +1,15 @@
 // What happens when somebody presses a button on a card.
 
 import { sql } from "drizzle-orm";
-import type { Access } from "../chat/access.js";
-import type { Phrase } from "../chat/outgoing.js";
-import { failureOf, type Member, platformOf } from "../chat/platform.js";
-import type { Config } from "../config/schema.js";
-import { NOW } from "../db/database.js";
-import { backoff, SECOND } from "../lib/time.js";
-import { send } from "../outbox/send.js";
-import { commit, type Step } from "../queue/commit.js";
-import type { Lease } from "../queue/leases.js";
+import type { Config } from "#base/config/schema.js";
+import { NOW } from "#base/db/database.js";
+import { backoff, SECOND } from "#base/lib/time.js";
+import { commit, type Step } from "#engine/commit/commit.js";
+import type { Lease } from "#engine/leases/leases.js";
+import type { Access } from "#ports/chat/access.js";
+import type { Phrase } from "#ports/chat/outgoing.js";
+import { failureOf, type Member, platformOf } from "#ports/chat/platform.js";
+import { send } from "../replies/send.js";
 import type { Services } from "../services.js";
 import { anyHasRoomToday, hasRoomToday } from "./assess.js";
 import { type Objection, type Ruling, ruleOnClick } from "./authority.js";

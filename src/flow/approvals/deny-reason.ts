@@ -1,9 +1,9 @@
 import { and, eq, isNull } from "drizzle-orm";
-import { receiveOutcome } from "../chat/inbox.js";
-import { mentionAll, type Phrase, REASON_FORM } from "../chat/outgoing.js";
-import { oneLine, shorten } from "../lib/text.js";
-import { send } from "../outbox/send.js";
-import type { Step } from "../queue/commit.js";
+import { oneLine, shorten } from "#base/lib/text.js";
+import type { Step } from "#engine/commit/commit.js";
+import { receiveOutcome } from "#engine/inbox/inbox.js";
+import { mentionAll, type Phrase, REASON_FORM } from "#ports/chat/outgoing.js";
+import { send } from "../replies/send.js";
 import { outcomeOf } from "./outcome.js";
 import { toApproval } from "./records.js";
 import { redrawCard } from "./redraw.js";

@@ -1,15 +1,15 @@
 // What happens after Approve: plan again, execute at most once, and record what came of it.
 
-import { fromNow } from "../db/database.js";
-import { warnQuietly } from "../lib/log.js";
-import { formatMoney } from "../lib/money.js";
-import { backoff, SECOND } from "../lib/time.js";
-import { commit } from "../queue/commit.js";
-import { isSetAside } from "../queue/failures.js";
-import type { Lease } from "../queue/leases.js";
+import { fromNow } from "#base/db/database.js";
+import { warnQuietly } from "#base/lib/log.js";
+import { formatMoney } from "#base/lib/money.js";
+import { backoff, SECOND } from "#base/lib/time.js";
+import { commit } from "#engine/commit/commit.js";
+import { isSetAside } from "#engine/jobs/failures.js";
+import type { Lease } from "#engine/leases/leases.js";
+import type { StoredPlan } from "#ports/tool/plan.js";
+import { type Action, BackendError, type Execution, executionSchema, Refusal, refuse } from "#ports/tool/tool.js";
 import type { Services } from "../services.js";
-import type { StoredPlan } from "../toolkit/plan.js";
-import { type Action, BackendError, type Execution, executionSchema, Refusal, refuse } from "../toolkit/tool.js";
 import { type Approval, liveApprovalsOn, planColumns } from "./records.js";
 import { bounded, inquire, onSubject, planAgain, type Run, runnable, settle, TRIES, whatToCheck } from "./run.js";
 import { amend, transition } from "./transition.js";

@@ -1,7 +1,8 @@
 // A card's history in a few short lines. Pure.
-import type { Card } from "../chat/outgoing.js";
-import { formatMoney, type Money, sum } from "../lib/money.js";
-import { oneLine, shorten } from "../lib/text.js";
+
+import { formatMoney, type Money, sum } from "#base/lib/money.js";
+import { oneLine, shorten } from "#base/lib/text.js";
+import type { Card } from "#ports/chat/outgoing.js";
 import { sameAction } from "./comparison.js";
 import { type Approval, nameOn } from "./records.js";
 import { givenBy, totalsOf, valueOfPlan } from "./stakes.js";

@@ -1,8 +1,8 @@
 // What came before an open card, and what else is open beside it, as lines on that card.
 import { and, eq, gt, ne, or } from "drizzle-orm";
-import type { Access } from "../chat/access.js";
-import type { Card } from "../chat/outgoing.js";
-import type { Db } from "../db/database.js";
+import type { Db } from "#base/db/database.js";
+import type { Access } from "#ports/chat/access.js";
+import type { Card } from "#ports/chat/outgoing.js";
 import { drawCard } from "./card.js";
 import { type History, historyFacts } from "./history-facts.js";
 import { type Approval, isLive, latestWhere, liveApprovalsOn } from "./records.js";

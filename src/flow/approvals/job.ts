@@ -1,12 +1,13 @@
 import { and, eq, gt, isNotNull, notInArray, sql } from "drizzle-orm";
-import { placeSchema } from "../chat/events.js";
-import { mentionAll } from "../chat/outgoing.js";
-import { threads } from "../chat/tables.js";
-import type { Db } from "../db/database.js";
-import { send } from "../outbox/send.js";
-import type { Step } from "../queue/commit.js";
-import { HOW_TO_MEND } from "../queue/failures.js";
-import type { GivenUp, JobKind } from "../queue/job.js";
+import type { Db } from "#base/db/database.js";
+import type { Step } from "#engine/commit/commit.js";
+import { HOW_TO_MEND } from "#engine/jobs/failures.js";
+import type { GivenUp, JobKind } from "#engine/jobs/job.js";
+import { threads } from "#engine/threads/tables.js";
+import { placeSchema } from "#ports/chat/events.js";
+import { mentionAll } from "#ports/chat/outgoing.js";
+import { send } from "../replies/send.js";
+import type { Services } from "../services.js";
 import { advanceApproval } from "./advance.js";
 import type { State } from "./states.js";
 import { approvals, clicks } from "./tables.js";
@@ -58,7 +59,7 @@ async function dismiss(tx: Db, id: string): Promise<boolean> {
   return true;
 }
 
-export const approvalJob: JobKind = {
+export const approvalJob: JobKind<Services> = {
   name: "approval",
   slots: "decisions",
   waiting: (lane) => sql`

@@ -1,10 +1,10 @@
 import { and, eq, gte, inArray, lt, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import type { Db } from "../db/database.js";
-import { parseInstant } from "../lib/instants.js";
-import { formatMoney } from "../lib/money.js";
-import { orderKey, shorten } from "../lib/text.js";
-import { defineTool, Refusal, refuse, type Tool } from "../toolkit/tool.js";
+import type { Db } from "#base/db/database.js";
+import { parseInstant } from "#base/lib/instants.js";
+import { formatMoney } from "#base/lib/money.js";
+import { orderKey, shorten } from "#base/lib/text.js";
+import { defineTool, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
 import { namesOn, outcomeOf } from "./outcome.js";
 import { type Approval, latestWhere } from "./records.js";
 import { OPEN, STATES } from "./states.js";

@@ -1,5 +1,5 @@
 // What the model is told about a card. Pure.
-import { formatMoney } from "../lib/money.js";
+import { formatMoney } from "#base/lib/money.js";
 import { type Approval, nameOn } from "./records.js";
 
 /** Each by name and id, such as "Dana (slack:U123)". */

@@ -1,10 +1,10 @@
 // One person's view of the approvals: the `pending` command and their own page.
 
-import { isApprover, isStaff } from "../chat/access.js";
-import { isHome } from "../chat/events.js";
-import { type Home, joinLines, type Phrase } from "../chat/outgoing.js";
-import type { ChatPlatform, Member } from "../chat/platform.js";
-import { oneLine, plural } from "../lib/text.js";
+import { oneLine, plural } from "#base/lib/text.js";
+import { isApprover, isStaff } from "#ports/chat/access.js";
+import { isHome } from "#ports/chat/events.js";
+import { type Home, joinLines, type Phrase } from "#ports/chat/outgoing.js";
+import type { ChatPlatform, Member } from "#ports/chat/platform.js";
 import type { Core } from "../services.js";
 import { ruleOnClick } from "./authority.js";
 import { standingOf } from "./card.js";

@@ -1,9 +1,10 @@
 // Brings what a waiting card needs, and whose approval it has, up to date.
-import { isApprover } from "../chat/access.js";
-import { mentionAll } from "../chat/outgoing.js";
-import type { Member } from "../chat/platform.js";
-import type { Config } from "../config/schema.js";
-import type { Step } from "../queue/commit.js";
+
+import type { Config } from "#base/config/schema.js";
+import type { Step } from "#engine/commit/commit.js";
+import { isApprover } from "#ports/chat/access.js";
+import { mentionAll } from "#ports/chat/outgoing.js";
+import type { Member } from "#ports/chat/platform.js";
 import { assess, type Need } from "./assess.js";
 import type { Approval } from "./records.js";
 import { redrawCard } from "./redraw.js";

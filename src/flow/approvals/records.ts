@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { and, arrayContains, desc, eq, inArray, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { idIn } from "../chat/access.js";
-import { type Place, placeSchema } from "../chat/events.js";
-import { type Db, NOW, only } from "../db/database.js";
-import { planSchema, type StoredPlan } from "../toolkit/plan.js";
+import { type Db, NOW, only } from "#base/db/database.js";
+import { idIn } from "#ports/chat/access.js";
+import { type Place, placeSchema } from "#ports/chat/events.js";
+import { planSchema, type StoredPlan } from "#ports/tool/plan.js";
 import { type Stakes, valueOfPlan } from "./stakes.js";
 import { COMMITTED, UNSETTLED } from "./states.js";
 import { approvals } from "./tables.js";

@@ -1,8 +1,8 @@
 // Keeping open cards true when something else has happened.
 import { and, eq, gt, ne, type SQL, sql } from "drizzle-orm";
-import { NOW } from "../db/database.js";
-import { send } from "../outbox/send.js";
-import type { Step } from "../queue/commit.js";
+import { NOW } from "#base/db/database.js";
+import type { Step } from "#engine/commit/commit.js";
+import { send } from "../replies/send.js";
 import { clicksFromHome } from "./clicks.js";
 import { type Approval, latestWhere } from "./records.js";
 import { givenBy } from "./stakes.js";

@@ -1,13 +1,14 @@
 // What happens to a waiting card when its subject or the rules have changed: it is planned again, and redrawn or settled.
-import { platformOf } from "../chat/platform.js";
-import { fromNow } from "../db/database.js";
-import { warnQuietly } from "../lib/log.js";
-import { backoff, MINUTE, SECOND } from "../lib/time.js";
-import { commit } from "../queue/commit.js";
-import type { Lease } from "../queue/leases.js";
+
+import { fromNow } from "#base/db/database.js";
+import { warnQuietly } from "#base/lib/log.js";
+import { backoff, MINUTE, SECOND } from "#base/lib/time.js";
+import { commit } from "#engine/commit/commit.js";
+import type { Lease } from "#engine/leases/leases.js";
+import { platformOf } from "#ports/chat/platform.js";
+import type { StoredPlan } from "#ports/tool/plan.js";
+import { Refusal } from "#ports/tool/tool.js";
 import type { Services } from "../services.js";
-import type { StoredPlan } from "../toolkit/plan.js";
-import { Refusal } from "../toolkit/tool.js";
 import { describePlan } from "./card.js";
 import { dropLapsed, reassess } from "./reassess.js";
 import { type Approval, liveApprovalsOn, loadApproval, planColumns } from "./records.js";

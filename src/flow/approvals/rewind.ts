@@ -1,9 +1,9 @@
 // Notices that the database has gone back in time, by a failover or a restore, and puts every open card in doubt.
 import { inArray, ne, type SQL, sql } from "drizzle-orm";
-import { type AuditEntry, appendAudit } from "../audit/append.js";
-import { isConnectionLost } from "../db/connection-lost.js";
-import { type Db, NOW } from "../db/database.js";
-import type { Logger } from "../lib/log.js";
+import { isConnectionLost } from "#base/db/connection-lost.js";
+import { type Db, NOW } from "#base/db/database.js";
+import type { Logger } from "#base/lib/log.js";
+import { type AuditEntry, appendAudit } from "#engine/audit/append.js";
 import { OPEN } from "./states.js";
 import { approvals, lastSeen } from "./tables.js";
 

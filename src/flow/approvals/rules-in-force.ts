@@ -1,13 +1,13 @@
 // Changes to `access` and `approvals`: putting them into force, on the record.
 import { createHash } from "node:crypto";
 import { eq } from "drizzle-orm";
-import { placeNamedBy, platformIn } from "../chat/access.js";
-import type { Config } from "../config/schema.js";
-import { canonicalJson, shorten } from "../lib/text.js";
-import { HOUR } from "../lib/time.js";
-import { firstIn } from "../outbox/hushed.js";
-import { send } from "../outbox/send.js";
-import { commit } from "../queue/commit.js";
+import type { Config } from "#base/config/schema.js";
+import { canonicalJson, shorten } from "#base/lib/text.js";
+import { HOUR } from "#base/lib/time.js";
+import { commit } from "#engine/commit/commit.js";
+import { firstIn } from "#engine/outbox/cooldown.js";
+import { placeNamedBy, platformIn } from "#ports/chat/access.js";
+import { send } from "../replies/send.js";
 import type { Core } from "../services.js";
 import { askForReview } from "./redraw.js";
 import { approvals, lastSeen } from "./tables.js";

@@ -1,8 +1,8 @@
 // Whose approval an action needs. Pure.
 import Fraction from "fraction.js";
-import type { Config } from "../config/schema.js";
-import { type Threshold, thresholdIn } from "../config/values.js";
-import { formatAmount, type Money, toAmount } from "../lib/money.js";
+import type { Config } from "#base/config/schema.js";
+import { type Threshold, thresholdIn } from "#base/config/values.js";
+import { formatAmount, type Money, toAmount } from "#base/lib/money.js";
 import { besides, type Stakes, valueOfPlan } from "./stakes.js";
 
 /** From the most lenient to the strictest. */

@@ -1,11 +1,11 @@
 // What the steps that call a back end about an approval share.
-import { NOW } from "../db/database.js";
-import { withTimeout } from "../lib/time.js";
-import { commit } from "../queue/commit.js";
-import type { Lease } from "../queue/leases.js";
+import { NOW } from "#base/db/database.js";
+import { withTimeout } from "#base/lib/time.js";
+import { commit } from "#engine/commit/commit.js";
+import type { Lease } from "#engine/leases/leases.js";
+import { type Plan, planSchema, type StoredPlan } from "#ports/tool/plan.js";
+import { type Action, type Execution, executionSchema, Refusal, refuse } from "#ports/tool/tool.js";
 import type { Services } from "../services.js";
-import { type Plan, planSchema, type StoredPlan } from "../toolkit/plan.js";
-import { type Action, type Execution, executionSchema, Refusal, refuse } from "../toolkit/tool.js";
 import { whyStale } from "./comparison.js";
 import { type Approval, subjectLease } from "./records.js";
 import { transition } from "./transition.js";

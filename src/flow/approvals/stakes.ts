@@ -1,6 +1,6 @@
 // What actions are worth, alone and together, in minor units. Pure.
-import { type Money, sum } from "../lib/money.js";
-import type { StoredPlan } from "../toolkit/plan.js";
+import { type Money, sum } from "#base/lib/money.js";
+import type { StoredPlan } from "#ports/tool/plan.js";
 
 type Movement = NonNullable<StoredPlan["money"]>;
 

@@ -1,13 +1,13 @@
 // Getting a card in front of the people who can decide it.
 
 import { sql } from "drizzle-orm";
-import { isGroup, placeNamedBy } from "../chat/access.js";
-import { homeOf, type Place } from "../chat/events.js";
-import type { Phrase } from "../chat/outgoing.js";
-import type { Config } from "../config/schema.js";
-import { oneLine } from "../lib/text.js";
-import { send } from "../outbox/send.js";
-import type { Step } from "../queue/commit.js";
+import type { Config } from "#base/config/schema.js";
+import { oneLine } from "#base/lib/text.js";
+import type { Step } from "#engine/commit/commit.js";
+import { isGroup, placeNamedBy } from "#ports/chat/access.js";
+import { homeOf, type Place } from "#ports/chat/events.js";
+import type { Phrase } from "#ports/chat/outgoing.js";
+import { send } from "../replies/send.js";
 import { eligibleApprovers } from "./authority.js";
 import { whoMayDecide } from "./card.js";
 import type { Approval } from "./records.js";

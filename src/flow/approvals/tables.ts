@@ -11,10 +11,10 @@ import {
   text,
   unique,
 } from "drizzle-orm/pg-core";
-import { CHOICES } from "../chat/events.js";
-import { threads } from "../chat/tables.js";
-import { instant } from "../db/database.js";
-import { DIRECTIONS, GOODS_KINDS, TIMINGS } from "../toolkit/plan.js";
+import { instant } from "#base/db/database.js";
+import { threads } from "#engine/threads/tables.js";
+import { CHOICES } from "#ports/chat/events.js";
+import { DIRECTIONS, GOODS_KINDS, TIMINGS } from "#ports/tool/plan.js";
 import { TIERS, TOTALS } from "./rules.js";
 import { STATES } from "./states.js";
 

@@ -1,6 +1,6 @@
 // What a set of cards comes to, added up by the database.
 import { type SQL, sql } from "drizzle-orm";
-import type { Db } from "../db/database.js";
+import type { Db } from "#base/db/database.js";
 import { approvals } from "./tables.js";
 
 /** In minor units of one currency. */

@@ -1,11 +1,11 @@
 // A card that was open when the database went back in time may since have run. Its back end is asked before anything else happens to it.
-import { fromNow } from "../db/database.js";
-import { warnQuietly } from "../lib/log.js";
-import { backoff, SECOND } from "../lib/time.js";
-import { commit } from "../queue/commit.js";
-import type { Lease } from "../queue/leases.js";
+import { fromNow } from "#base/db/database.js";
+import { warnQuietly } from "#base/lib/log.js";
+import { backoff, SECOND } from "#base/lib/time.js";
+import { commit } from "#engine/commit/commit.js";
+import type { Lease } from "#engine/leases/leases.js";
+import type { Action, Execution } from "#ports/tool/tool.js";
 import type { Services } from "../services.js";
-import type { Action, Execution } from "../toolkit/tool.js";
 import { holdClicks, wasApprovedBy } from "./clicks.js";
 import { type Approval, newApprovalId } from "./records.js";
 import { inquire, onSubject, type Run, settle, TRIES, whatToCheck } from "./run.js";

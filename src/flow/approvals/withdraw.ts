@@ -1,10 +1,10 @@
 // Taking a request back in words: the tool `withdraw_card`.
 import { z } from "zod";
-import type { Step } from "../queue/commit.js";
-import { leaseFor } from "../queue/job.js";
-import type { Lease } from "../queue/leases.js";
+import type { Step } from "#engine/commit/commit.js";
+import { leaseFor } from "#engine/commit/context.js";
+import type { Lease } from "#engine/leases/leases.js";
+import { defineTool, type Refusal, refuse } from "#ports/tool/tool.js";
 import type { Services } from "../services.js";
-import { defineTool, type Refusal, refuse } from "../toolkit/tool.js";
 import { outcomeOf } from "./outcome.js";
 import { type Approval, approvalsWithIds, loadApproval } from "./records.js";
 import { traceIfRewound } from "./trace.js";

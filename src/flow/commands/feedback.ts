@@ -1,11 +1,11 @@
 import { and, eq } from "drizzle-orm";
-import { threadKey } from "../chat/events.js";
-import { TRY_HARDER } from "../chat/pressed.js";
+import { NOW } from "#base/db/database.js";
+import { DAY } from "#base/lib/time.js";
+import { firstIn } from "#engine/outbox/cooldown.js";
+import { threadKey } from "#ports/chat/events.js";
+import { TRY_HARDER } from "#ports/chat/pressed.js";
 import { transcript } from "../conversation/tables.js";
-import { NOW } from "../db/database.js";
-import { DAY } from "../lib/time.js";
-import { firstIn } from "../outbox/hushed.js";
-import { send } from "../outbox/send.js";
+import { send } from "../replies/send.js";
 import type { Asked, Response } from "./request.js";
 import { feedback } from "./tables.js";
 

@@ -1,10 +1,11 @@
 import { eq, sql } from "drizzle-orm";
 import { z } from "zod";
-import { placeSchema, threadKey } from "../chat/events.js";
-import type { Db } from "../db/database.js";
-import { send } from "../outbox/send.js";
-import { HOW_TO_MEND } from "../queue/failures.js";
-import type { JobKind } from "../queue/job.js";
+import type { Db } from "#base/db/database.js";
+import { HOW_TO_MEND } from "#engine/jobs/failures.js";
+import type { JobKind } from "#engine/jobs/job.js";
+import { placeSchema, threadKey } from "#ports/chat/events.js";
+import { send } from "../replies/send.js";
+import type { Services } from "../services.js";
 import { COMMAND_TRIES, runCommand } from "./run.js";
 import { commands } from "./tables.js";
 
@@ -15,7 +16,7 @@ async function senderOf(db: Db, id: string): Promise<z.infer<typeof senderSchema
   return senderSchema.safeParse(row?.body).data;
 }
 
-export const commandJob: JobKind = {
+export const commandJob: JobKind<Services> = {
   name: "command",
   slots: "decisions",
   tries: COMMAND_TRIES,

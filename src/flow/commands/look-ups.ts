@@ -1,11 +1,11 @@
 // `order` and `customer`: the model's own read tools, with no model between them and the person.
 import { z } from "zod";
-import type { AuditEntry } from "../audit/append.js";
-import { threadKey } from "../chat/events.js";
+import { oneLine, shorten } from "#base/lib/text.js";
+import { withTimeout } from "#base/lib/time.js";
+import type { AuditEntry } from "#engine/audit/append.js";
+import { threadKey } from "#ports/chat/events.js";
+import { Refusal, refuse, type ToolContext } from "#ports/tool/tool.js";
 import { isAllowedIn, notHere } from "../conversation/allowance.js";
-import { oneLine, shorten } from "../lib/text.js";
-import { withTimeout } from "../lib/time.js";
-import { Refusal, refuse, type ToolContext } from "../toolkit/tool.js";
 import type { Asked, Response } from "./request.js";
 
 const LONGEST = 6000;

@@ -1,7 +1,7 @@
-import type { Command } from "../chat/events.js";
-import type { Phrase } from "../chat/outgoing.js";
-import type { ChatPlatform, Member } from "../chat/platform.js";
-import type { Step } from "../queue/commit.js";
+import type { Step } from "#engine/commit/commit.js";
+import type { Command } from "#ports/chat/events.js";
+import type { Phrase } from "#ports/chat/outgoing.js";
+import type { ChatPlatform, Member } from "#ports/chat/platform.js";
 import type { Services } from "../services.js";
 
 /** A command from somebody who has been found to be staff. */

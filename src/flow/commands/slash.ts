@@ -1,11 +1,11 @@
+import { shorten } from "#base/lib/text.js";
+import { receiveMessage } from "#engine/inbox/inbox.js";
+import { isJoined } from "#engine/threads/threads.js";
+import { CONTROLS, type Control, type Quote, type Route, threadKey } from "#ports/chat/events.js";
+import { ASK_ABOUT } from "#ports/chat/outgoing.js";
+import { SUBCOMMANDS } from "#ports/chat/subcommands.js";
 import { pendingList } from "../approvals/overview.js";
-import { CONTROLS, type Control, type Quote, type Route, threadKey } from "../chat/events.js";
-import { receiveMessage } from "../chat/inbox.js";
-import { ASK_ABOUT } from "../chat/outgoing.js";
-import { isJoined } from "../chat/threads.js";
-import { shorten } from "../lib/text.js";
-import { send } from "../outbox/send.js";
-import { SUBCOMMANDS } from "./catalogue.js";
+import { send } from "../replies/send.js";
 import { showCustomer, showOrder } from "./look-ups.js";
 import type { Asked, Response } from "./request.js";
 import { showUsage } from "./usage.js";

@@ -1,7 +1,7 @@
 import { isNotNull } from "drizzle-orm";
 import { boolean, foreignKey, index, integer, json, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
+import { instant } from "#base/db/database.js";
 import { transcript } from "../conversation/tables.js";
-import { instant } from "../db/database.js";
 
 export const commands = pgTable(
   "commands",

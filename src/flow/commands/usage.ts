@@ -1,6 +1,6 @@
-import { platformIn } from "../chat/access.js";
-import { joinLines, type Phrase } from "../chat/outgoing.js";
-import { plural } from "../lib/text.js";
+import { plural } from "#base/lib/text.js";
+import { platformIn } from "#ports/chat/access.js";
+import { joinLines, type Phrase } from "#ports/chat/outgoing.js";
 import { budgetsOf } from "../usage/budgets.js";
 import { inDollars } from "../usage/prices.js";
 import { describeCost, describeHitRate, type Line, usageSince } from "../usage/report.js";

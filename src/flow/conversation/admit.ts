@@ -1,24 +1,24 @@
 // Moves a thread's unread events from the inbox into its transcript.
 
 import type { SQL } from "drizzle-orm";
-import type { AuditEntry } from "../audit/append.js";
-import { isNamedChannel } from "../chat/access.js";
-import { type ChatMessage, callsTheBot, controlIn } from "../chat/events.js";
-import { markHandled, type Unread, unreadIn } from "../chat/inbox.js";
-import { failureOf } from "../chat/platform.js";
-import type { Thread } from "../chat/threads.js";
-import { NOW } from "../db/database.js";
-import { rootCause } from "../lib/errors.js";
-import { oneLine } from "../lib/text.js";
-import { MINUTE } from "../lib/time.js";
-import { firstIn } from "../outbox/hushed.js";
-import { type Parcel, send } from "../outbox/send.js";
+import { NOW } from "#base/db/database.js";
+import { rootCause } from "#base/lib/errors.js";
+import { oneLine } from "#base/lib/text.js";
+import { MINUTE } from "#base/lib/time.js";
+import type { AuditEntry } from "#engine/audit/append.js";
+import { markHandled, type Unread, unreadIn } from "#engine/inbox/inbox.js";
+import { firstIn } from "#engine/outbox/cooldown.js";
+import type { Thread } from "#engine/threads/threads.js";
+import { isNamedChannel } from "#ports/chat/access.js";
+import { type ChatMessage, callsTheBot, controlIn } from "#ports/chat/events.js";
+import { failureOf } from "#ports/chat/platform.js";
+import { type Entry, endsATurn, nextStep } from "#ports/model/transcript.js";
+import { type Parcel, send } from "../replies/send.js";
 import { readAttachments } from "./attachments.js";
 import { auditOfCall } from "./calls.js";
 import { asBackground, catchUp, quoted, withFileNames } from "./catch-up.js";
 import { effectOf } from "./controls.js";
 import type { Conversation } from "./conversation.js";
-import { type Entry, endsATurn, nextStep } from "./entries.js";
 import { handOff } from "./hand-off.js";
 import { isChatter, type Screening, screen } from "./screen.js";
 
@@ -174,7 +174,7 @@ export async function admitUnread(conversation: Conversation, loaded: Unread[]):
   const call = unread.find((event) => event.kind === "message" && callsTheBot(event));
   if (thread.behind && call) {
     batch.earlier = await catchUp(conversation, call);
-    unread = await unreadIn(services, thread.key);
+    unread = await unreadIn(services.db, thread.key, services.config.limits.messages_per_user_per_minute);
   }
 
   const controls = unread.map((event) => event.kind === "message" && controlIn(event.text));

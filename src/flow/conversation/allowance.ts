@@ -1,7 +1,8 @@
 // Which tools may be used in a thread. Pure.
-import type { Place } from "../chat/events.js";
-import type { Config } from "../config/schema.js";
-import type { Entry } from "./entries.js";
+
+import type { Config } from "#base/config/schema.js";
+import type { Place } from "#ports/chat/events.js";
+import type { Entry } from "#ports/model/transcript.js";
 
 /** Every other tool is taken to return something about a customer. */
 const IMPERSONAL = ["calculate", "search_knowledge"];

@@ -1,12 +1,13 @@
 // One call of the model in a turn: within the budgets, short enough, and to a model that answers.
-import { loadFiles } from "../files/records.js";
-import { sum } from "../lib/money.js";
-import type { ModelRequest, Reply } from "../model/model.js";
+
+import { sum } from "#base/lib/money.js";
+import { loadFiles } from "#engine/files/records.js";
+import { lengthOf } from "#ports/model/length.js";
+import type { ModelRequest, Reply } from "#ports/model/model.js";
+import { backgroundIn, thisTurn } from "#ports/model/transcript.js";
 import { budgetsOf, isSpent } from "../usage/budgets.js";
 import { allowance } from "./allowance.js";
 import type { Conversation } from "./conversation.js";
-import { backgroundIn, thisTurn } from "./entries.js";
-import { lengthOf } from "./length.js";
 import { recordFailure, recordResponse, recordSpent } from "./replies.js";
 import { restateActions, summarise } from "./shorten.js";
 

@@ -2,19 +2,19 @@
 
 import type { SQL } from "drizzle-orm";
 import { fileTypeFromBuffer } from "file-type";
-import type { Attachment } from "../chat/events.js";
-import { textOf } from "../documents/text-of.js";
-import { type FileContent, MEGABYTE, MOST_FILE_BYTES, safeName } from "../files/content.js";
-import { tooLarge } from "../files/download.js";
-import { keepFile } from "../files/records.js";
-import { UserError } from "../lib/errors.js";
-import { sum } from "../lib/money.js";
-import { cut, storable } from "../lib/text.js";
-import { maskCards } from "../privacy/card-numbers.js";
+import { textOf } from "#base/documents/text-of.js";
+import { maskCards } from "#base/lib/card-numbers.js";
+import { UserError } from "#base/lib/errors.js";
+import { type FileContent, MEGABYTE, MOST_FILE_BYTES, safeName } from "#base/lib/file-content.js";
+import { sum } from "#base/lib/money.js";
+import { cut, storable } from "#base/lib/text.js";
+import { keepFile } from "#engine/files/records.js";
+import { tooLarge } from "#ports/chat/download.js";
+import type { Attachment } from "#ports/chat/events.js";
+import type { Entry } from "#ports/model/transcript.js";
 import { budgetSpent } from "../usage/budgets.js";
 import { usageRow } from "../usage/record.js";
 import type { Conversation } from "./conversation.js";
-import type { Entry } from "./entries.js";
 
 const IMAGES = ["png", "jpg", "webp", "gif"];
 /** With the ending by which the provider knows each. */

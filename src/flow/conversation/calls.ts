@@ -1,28 +1,28 @@
 // Answers the model's tool calls. Whatever goes wrong with a call becomes that call's result.
 
+import { allEnded } from "#base/lib/lists.js";
+import { withIds } from "#base/lib/log.js";
+import { oneLine, shorten } from "#base/lib/text.js";
+import { MINUTE } from "#base/lib/time.js";
+import type { AuditEntry } from "#engine/audit/append.js";
+import type { Step } from "#engine/commit/commit.js";
+import { StoppedError } from "#engine/inbox/stops.js";
+import type { Lease } from "#engine/leases/leases.js";
+import { firstIn } from "#engine/outbox/cooldown.js";
+import type { Thread } from "#engine/threads/threads.js";
+import type { Call, Entry } from "#ports/model/transcript.js";
+import { planSchema, type StoredPlan } from "#ports/tool/plan.js";
+import { type Action, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
 import { propose } from "../approvals/propose.js";
 import { subjectLease, subjectOf } from "../approvals/records.js";
 import { withdraw, withdrawCard } from "../approvals/withdraw.js";
-import type { AuditEntry } from "../audit/append.js";
-import type { Thread } from "../chat/threads.js";
-import { allEnded } from "../lib/lists.js";
-import { withIds } from "../lib/log.js";
-import { oneLine, shorten } from "../lib/text.js";
-import { MINUTE } from "../lib/time.js";
-import { firstIn } from "../outbox/hushed.js";
-import { send } from "../outbox/send.js";
-import type { Step } from "../queue/commit.js";
-import type { Lease } from "../queue/leases.js";
-import { planSchema, type StoredPlan } from "../toolkit/plan.js";
-import { type Action, Refusal, refuse, type Tool } from "../toolkit/tool.js";
+import { send } from "../replies/send.js";
 import { isAllowedIn, notHere } from "./allowance.js";
 import type { Conversation } from "./conversation.js";
-import type { Call, Entry } from "./entries.js";
 import { guarded, type Running } from "./guarded.js";
 import { handOff } from "./hand-off.js";
 import { OFFER_A_PERSON } from "./notices.js";
 import { requestersOf, speakersIn } from "./requesters.js";
-import { StoppedError } from "./stops.js";
 import {
   type Arguments,
   parseArguments,

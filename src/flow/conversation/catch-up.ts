@@ -1,13 +1,13 @@
 // What the bot has missed in a thread into which it has just been called.
 
-import { isStaff } from "../chat/access.js";
-import type { ChatMessage, Quote } from "../chat/events.js";
-import { receiveMessage, type Unread } from "../chat/inbox.js";
-import { failureOf } from "../chat/platform.js";
-import { shorten, storable } from "../lib/text.js";
-import { maskCards } from "../privacy/card-numbers.js";
+import { maskCards } from "#base/lib/card-numbers.js";
+import { shorten, storable } from "#base/lib/text.js";
+import { receiveMessage, type Unread } from "#engine/inbox/inbox.js";
+import { isStaff } from "#ports/chat/access.js";
+import type { ChatMessage, Quote } from "#ports/chat/events.js";
+import { failureOf } from "#ports/chat/platform.js";
+import type { Entry } from "#ports/model/transcript.js";
 import type { Conversation } from "./conversation.js";
-import type { Entry } from "./entries.js";
 
 const MOST_EARLIER = 50;
 const LONGEST = 4000;

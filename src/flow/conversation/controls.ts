@@ -1,8 +1,9 @@
 // What `stop`, `reset`, `mute`, `unmute` and `human` do. Pure.
-import type { Control } from "../chat/events.js";
-import type { Thread } from "../chat/threads.js";
-import type { Parcel } from "../outbox/send.js";
-import type { Entry } from "./entries.js";
+
+import type { Thread } from "#engine/threads/threads.js";
+import type { Control } from "#ports/chat/events.js";
+import type { Entry } from "#ports/model/transcript.js";
+import type { Parcel } from "../replies/send.js";
 
 interface Effect {
   parcel?: Parcel;

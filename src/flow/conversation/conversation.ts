@@ -1,14 +1,14 @@
 import { and, eq, gte, type SQL, sql } from "drizzle-orm";
-import { type ChatPlatform, platformOf } from "../chat/platform.js";
-import type { Thread } from "../chat/threads.js";
-import { asJson } from "../db/database.js";
-import { commit, commitAtOnce, type Step, type Writes } from "../queue/commit.js";
-import type { Lease } from "../queue/leases.js";
+import { asJson } from "#base/db/database.js";
+import { commit, commitAtOnce, type Step, type Writes } from "#engine/commit/commit.js";
+import { StoppedError } from "#engine/inbox/stops.js";
+import type { Lease } from "#engine/leases/leases.js";
+import type { Thread } from "#engine/threads/threads.js";
+import { type ChatPlatform, platformOf } from "#ports/chat/platform.js";
+import { type Entry, entrySchema } from "#ports/model/transcript.js";
 import type { Services } from "../services.js";
-import { type Entry, entrySchema } from "./entries.js";
 import { LiveReply } from "./live.js";
 import type { Loaded } from "./load.js";
-import { StoppedError } from "./stops.js";
 import { transcript } from "./tables.js";
 
 interface Stored {

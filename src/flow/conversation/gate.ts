@@ -1,15 +1,15 @@
 // The limits that are applied as a message comes in, so that a refusal does not wait in the queue that caused it.
 import { and, eq, isNotNull } from "drizzle-orm";
-import { plural } from "../lib/text.js";
-import { SECOND } from "../lib/time.js";
-import { firstIn } from "../outbox/hushed.js";
-import { send } from "../outbox/send.js";
-import { commit } from "../queue/commit.js";
+import { plural } from "#base/lib/text.js";
+import { SECOND } from "#base/lib/time.js";
+import { commit } from "#engine/commit/commit.js";
+import { receiveMessage } from "#engine/inbox/inbox.js";
+import { firstIn } from "#engine/outbox/cooldown.js";
+import { inbox, threads } from "#engine/threads/tables.js";
+import { isJoined } from "#engine/threads/threads.js";
+import { type ChatMessage, callsTheBot, controlIn, threadKey } from "#ports/chat/events.js";
+import { send } from "../replies/send.js";
 import type { Core } from "../services.js";
-import { type ChatMessage, callsTheBot, controlIn, threadKey } from "./events.js";
-import { receiveMessage } from "./inbox.js";
-import { inbox, threads } from "./tables.js";
-import { isJoined } from "./threads.js";
 
 const RECOUNT_EVERY = SECOND;
 /** Longer than a platform goes on delivering one message again. */

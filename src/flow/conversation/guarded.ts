@@ -1,10 +1,10 @@
 // Runs a tool's own code, within its time-out and its back end's circuit breaker.
-import { isConnectionLost } from "../db/connection-lost.js";
-import { warnQuietly } from "../lib/log.js";
-import { TimeoutError, withTimeout } from "../lib/time.js";
-import { BackendError, Refusal, type ToolContext } from "../toolkit/tool.js";
+import { isConnectionLost } from "#base/db/connection-lost.js";
+import { warnQuietly } from "#base/lib/log.js";
+import { TimeoutError, withTimeout } from "#base/lib/time.js";
+import type { Call } from "#ports/model/transcript.js";
+import { BackendError, Refusal, type ToolContext } from "#ports/tool/tool.js";
 import type { Conversation } from "./conversation.js";
-import type { Call } from "./entries.js";
 import { problem, type Result, resultOf } from "./tool-results.js";
 
 const FAILURES_TO_BREAK = 5;

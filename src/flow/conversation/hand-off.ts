@@ -1,11 +1,11 @@
-import { entriesOn, isGroup, placeNamedBy } from "../chat/access.js";
-import { homeOf } from "../chat/events.js";
-import { mentionAll, type Phrase } from "../chat/outgoing.js";
-import type { Thread } from "../chat/threads.js";
-import type { Config } from "../config/schema.js";
-import { printable, shorten } from "../lib/text.js";
-import { send } from "../outbox/send.js";
-import type { Writes } from "../queue/commit.js";
+import type { Config } from "#base/config/schema.js";
+import { printable, shorten } from "#base/lib/text.js";
+import type { Writes } from "#engine/commit/commit.js";
+import type { Thread } from "#engine/threads/threads.js";
+import { entriesOn, isGroup, placeNamedBy } from "#ports/chat/access.js";
+import { homeOf } from "#ports/chat/events.js";
+import { mentionAll, type Phrase } from "#ports/chat/outgoing.js";
+import { send } from "../replies/send.js";
 
 const LONGEST_SUMMARY = 1500;
 

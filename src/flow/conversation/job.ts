@@ -1,9 +1,10 @@
 import { eq, sql } from "drizzle-orm";
-import { threads } from "../chat/tables.js";
-import type { JobKind } from "../queue/job.js";
+import type { JobKind } from "#engine/jobs/job.js";
+import { threads } from "#engine/threads/tables.js";
+import type { Services } from "../services.js";
 import { setAsideTurn, workOnThread } from "./work.js";
 
-export const turnJob: JobKind = {
+export const turnJob: JobKind<Services> = {
   name: "turn",
   slots: "turns",
   waiting: (lane) => sql`select key as id, due_at as at from threads where lane = ${lane} and due_at is not null`,

@@ -1,15 +1,15 @@
 // Shows a turn while it runs. Nothing here can fail the turn: the whole answer goes through the outbox regardless.
 import { z } from "zod";
+import { canonicalJson, cut, storable } from "#base/lib/text.js";
+import { repeat, SECOND } from "#base/lib/time.js";
+import { commitAtOnce, type Writes } from "#engine/commit/commit.js";
+import { type Lease, LeaseLostError } from "#engine/leases/leases.js";
+import type { Thread } from "#engine/threads/threads.js";
+import { ACTIVITIES, type Draft, draftSchema, type Task, type View } from "#ports/chat/drafts.js";
+import type { Answer } from "#ports/chat/outgoing.js";
+import { type ChatPlatform, failureOf } from "#ports/chat/platform.js";
 import { countOpenCards } from "../approvals/records.js";
-import { ACTIVITIES, type Draft, draftSchema, type Task, type View } from "../chat/drafts.js";
-import type { Answer } from "../chat/outgoing.js";
-import { type ChatPlatform, failureOf } from "../chat/platform.js";
-import type { Thread } from "../chat/threads.js";
-import { canonicalJson, cut, storable } from "../lib/text.js";
-import { repeat, SECOND } from "../lib/time.js";
-import { isLineBusy, type Parcel, send } from "../outbox/send.js";
-import { commitAtOnce, type Writes } from "../queue/commit.js";
-import { type Lease, LeaseLostError } from "../queue/leases.js";
+import { isLineBusy, type Parcel, send } from "../replies/send.js";
 import type { Core } from "../services.js";
 
 const TICK = 200;

@@ -1,8 +1,8 @@
 import { sql } from "drizzle-orm";
 import { z } from "zod";
-import { unreadJson } from "../chat/inbox.js";
-import { THREAD_JSON, threadSchema } from "../chat/threads.js";
-import { rowsOf } from "../db/database.js";
+import { rowsOf } from "#base/db/database.js";
+import { unreadJson } from "#engine/inbox/inbox.js";
+import { THREAD_JSON, threadSchema } from "#engine/threads/threads.js";
 import type { Core } from "../services.js";
 
 /** Entries and events are parsed later, so that a thread with a damaged one can still be set aside. */

@@ -1,5 +1,5 @@
 // What the thread is told when the model gives no whole answer.
-import type { Cutoff, FailureCause } from "../model/model.js";
+import type { Cutoff, FailureCause } from "#ports/model/model.js";
 
 export const FAILURE_NOTICES: Record<FailureCause | "fault", string> = {
   key: "I can't answer: the model provider refused our API key. An administrator needs to check OPENAI_API_KEY. Please ask again after that.",

@@ -1,21 +1,21 @@
 // Stores what came of asking the model, and queues what the thread is to see of it.
 import { sql } from "drizzle-orm";
-import type { Answer } from "../chat/outgoing.js";
-import { LARGEST_UPLOAD, safeName } from "../files/content.js";
-import { keepFile } from "../files/records.js";
-import { sum } from "../lib/money.js";
-import { DAY, SECOND } from "../lib/time.js";
-import { type Answered, type FailureCause, noTokens } from "../model/model.js";
-import { firstIn } from "../outbox/hushed.js";
-import { type Parcel, send } from "../outbox/send.js";
-import type { Writes } from "../queue/commit.js";
+import { LARGEST_UPLOAD, safeName } from "#base/lib/file-content.js";
+import { sum } from "#base/lib/money.js";
+import { DAY, SECOND } from "#base/lib/time.js";
+import type { Writes } from "#engine/commit/commit.js";
+import { keepFile } from "#engine/files/records.js";
+import { firstIn } from "#engine/outbox/cooldown.js";
+import type { Answer } from "#ports/chat/outgoing.js";
+import { lengthOf, tokensIn } from "#ports/model/length.js";
+import { type Answered, type FailureCause, noTokens } from "#ports/model/model.js";
+import { type Entry, endsATurn, type ResponseEntry } from "#ports/model/transcript.js";
+import { type Parcel, send } from "../replies/send.js";
 import { type Budget, isNearlySpent, nearlySpentNotice, spentNotice } from "../usage/budgets.js";
 import { costOf } from "../usage/prices.js";
 import { usageRow } from "../usage/record.js";
 import { holdsCustomerData } from "./allowance.js";
 import type { Conversation } from "./conversation.js";
-import { type Entry, endsATurn, type ResponseEntry } from "./entries.js";
-import { lengthOf, tokensIn } from "./length.js";
 import { CHECK_CARDS, CUTOFF_NOTICES, EMPTY_NOTICE, FAILURE_NOTICES, NO_FOLLOW_UP, OFFER_A_PERSON } from "./notices.js";
 
 const notice = (text: string): Parcel => ({ kind: "notice", phrase: [text] });

@@ -1,9 +1,9 @@
 // Who has asked for what a turn proposes. It is worked out from who wrote, and never taken from the model.
 
+import { type Entry, thisTurn } from "#ports/model/transcript.js";
 import type { Proposal } from "../approvals/propose.js";
 import { approvalsWithIds } from "../approvals/records.js";
 import type { Conversation } from "./conversation.js";
-import { type Entry, thisTurn } from "./entries.js";
 
 /** The staff whose messages started the turn that is under way. */
 export const speakersIn = (recent: readonly Entry[]): string[] =>

@@ -1,11 +1,12 @@
 // What becomes of a message. Pure.
-import { objectionTo } from "../chat/access.js";
-import { type ChatMessage, type Control, callsTheBot, controlIn } from "../chat/events.js";
-import type { Member } from "../chat/platform.js";
-import type { Thread } from "../chat/threads.js";
-import type { Config } from "../config/schema.js";
-import { plural } from "../lib/text.js";
-import { HOUR, MINUTE } from "../lib/time.js";
+
+import type { Config } from "#base/config/schema.js";
+import { plural } from "#base/lib/text.js";
+import { HOUR, MINUTE } from "#base/lib/time.js";
+import type { Thread } from "#engine/threads/threads.js";
+import { objectionTo } from "#ports/chat/access.js";
+import { type ChatMessage, type Control, callsTheBot, controlIn } from "#ports/chat/events.js";
+import type { Member } from "#ports/chat/platform.js";
 
 export type Screening =
   | { kind: "admit" }

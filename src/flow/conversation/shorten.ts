@@ -1,14 +1,14 @@
 // Keeps a long thread within what the model can take.
 import { z } from "zod";
+import { cut, shorten } from "#base/lib/text.js";
+import { piecesOf } from "#ports/chat/outgoing.js";
+import { cutIn, tokensIn, wordsOf } from "#ports/model/length.js";
+import type { Form, Usage } from "#ports/model/model.js";
+import { type Entry, withoutFlagged } from "#ports/model/transcript.js";
 import { outcomeOf } from "../approvals/outcome.js";
 import { latestApprovalsIn } from "../approvals/records.js";
-import { piecesOf } from "../chat/outgoing.js";
-import { cut, shorten } from "../lib/text.js";
-import type { Form, Usage } from "../model/model.js";
 import { usageRow } from "../usage/record.js";
 import type { Conversation } from "./conversation.js";
-import { type Entry, withoutFlagged } from "./entries.js";
-import { cutIn, tokensIn, wordsOf } from "./length.js";
 
 /** Open ones come first, so none of those is left out. */
 const MOST_RESTATED = 40;

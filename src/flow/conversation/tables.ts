@@ -1,6 +1,6 @@
 import { index, integer, json, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
-import { threads } from "../chat/tables.js";
-import { instant } from "../db/database.js";
+import { instant } from "#base/db/database.js";
+import { threads } from "#engine/threads/tables.js";
 
 /** The record of each thread, whatever the provider keeps. It is `json`, not `jsonb`, so that it replays byte for byte. */
 export const transcript = pgTable(

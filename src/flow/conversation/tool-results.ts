@@ -1,10 +1,10 @@
 // What the model is told about a call. Pure.
 
 import type { z } from "zod";
+import { maskedJson } from "#base/lib/card-numbers.js";
+import { cut, parseJson } from "#base/lib/text.js";
+import { Refusal } from "#ports/tool/tool.js";
 import type { Proposed } from "../approvals/propose.js";
-import { cut, parseJson } from "../lib/text.js";
-import { maskedJson } from "../privacy/card-numbers.js";
-import { Refusal } from "../toolkit/tool.js";
 
 export interface Result {
   /** For the audit trail. */

@@ -1,10 +1,10 @@
 // One turn: ask the model, answer its calls, and ask again, until it has only words left.
 
+import { StoppedError } from "#engine/inbox/stops.js";
+import { nextStep } from "#ports/model/transcript.js";
 import { ask } from "./ask.js";
 import { answerCalls } from "./calls.js";
 import type { Conversation } from "./conversation.js";
-import { nextStep } from "./entries.js";
-import { StoppedError } from "./stops.js";
 
 /** Takes the turn from wherever its transcript stands to its end. Gives false if it was stopped before that. */
 export async function runTurn(conversation: Conversation): Promise<boolean> {

@@ -1,21 +1,21 @@
 import { sql } from "drizzle-orm";
-import { parseUnread, setAsideUnread } from "../chat/inbox.js";
-import { failureOf, PlatformError } from "../chat/platform.js";
-import { letGoIdle, type Thread } from "../chat/threads.js";
-import { asJson, fromNow, NOW } from "../db/database.js";
-import { send } from "../outbox/send.js";
-import { commitAtOnce, type Writes } from "../queue/commit.js";
-import { causeOf, isInterruption, TRIES, waitAfter } from "../queue/failures.js";
-import { leaseFor } from "../queue/job.js";
-import type { Lease } from "../queue/leases.js";
+import { asJson, fromNow, NOW } from "#base/db/database.js";
+import { commitAtOnce, type Writes } from "#engine/commit/commit.js";
+import { leaseFor } from "#engine/commit/context.js";
+import { parseUnread, setAsideUnread } from "#engine/inbox/inbox.js";
+import { stopRequested } from "#engine/inbox/stops.js";
+import { causeOf, isInterruption, TRIES, waitAfter } from "#engine/jobs/failures.js";
+import type { Lease } from "#engine/leases/leases.js";
+import { letGoIdle, type Thread } from "#engine/threads/threads.js";
+import { failureOf, PlatformError } from "#ports/chat/platform.js";
+import { backgroundIn, type Entry, nextStep } from "#ports/model/transcript.js";
+import { send } from "../replies/send.js";
 import type { Services } from "../services.js";
 import { admitUnread } from "./admit.js";
 import { Conversation } from "./conversation.js";
-import { backgroundIn, type Entry, nextStep } from "./entries.js";
 import { leftoversOf } from "./live.js";
 import { type Loaded, loadForTurn } from "./load.js";
 import { CHECK_CARDS, FAILURE_NOTICES } from "./notices.js";
-import { stopRequested } from "./stops.js";
 import { runTurn } from "./turn.js";
 
 /** A turn that is found half-done this often may be what kills its workers. */
@@ -55,7 +55,7 @@ async function recordFailure(services: Services, lease: Lease, { thread }: Loade
 async function takeTurn(services: Services, lease: Lease, loaded: Loaded, interrupted: boolean): Promise<boolean> {
   const conversation = new Conversation(services, lease, loaded);
   const { live, platform, thread } = conversation;
-  const wantsStop = (): Promise<boolean> => stopRequested(services, platform, thread.key);
+  const wantsStop = (): Promise<boolean> => stopRequested(services.db, platform, thread.key, services.config.access);
   await live.clearLeftovers();
 
   const resuming = nextStep(conversation.recent).kind !== "rest" && !(await wantsStop());

@@ -1,11 +1,12 @@
+import { HOUR } from "#base/lib/time.js";
+import type { Step } from "#engine/commit/commit.js";
+import { HOW_TO_MEND } from "#engine/jobs/failures.js";
+import { firstIn } from "#engine/outbox/cooldown.js";
+import { latestRequester } from "#engine/threads/threads.js";
+import { homeOf, isHome, type Place, threadKey } from "#ports/chat/events.js";
+import type { Phrase } from "#ports/chat/outgoing.js";
 import { expireUnseen, loadApproval } from "../approvals/records.js";
-import { homeOf, isHome, type Place, threadKey } from "../chat/events.js";
-import type { Phrase } from "../chat/outgoing.js";
-import { latestRequester } from "../chat/threads.js";
-import { HOUR } from "../lib/time.js";
-import type { Step } from "../queue/commit.js";
-import { firstIn } from "./hushed.js";
-import { type Parcel, send } from "./send.js";
+import { type Parcel, send } from "../replies/send.js";
 
 /** Tells somebody that a parcel cannot be sent, by another way than the one that has just failed where there is one. */
 export async function apologise(step: Step, place: Place, parcel: Parcel, cause: string): Promise<void> {
@@ -40,4 +41,22 @@ export async function apologise(step: Step, place: Place, parcel: Parcel, cause:
       linkTo: place,
     });
   }
+}
+
+/** A notice is not here, because word of its failure would be another notice. */
+const MISSED: Partial<Record<Parcel["kind"], string>> = {
+  answer: "post part of my answer",
+  file: "upload a file",
+  question: "post a question",
+  card: "post an approval card",
+  card_edit: "update an approval card, so what it shows may be out of date",
+};
+
+export function admitFault(step: Step, place: Place, parcel: Parcel): void {
+  const missed = MISSED[parcel.kind];
+  if (missed)
+    send(step, place, {
+      kind: "notice",
+      phrase: [`Because of a fault on my side, I could not ${missed}. ${HOW_TO_MEND}`],
+    });
 }

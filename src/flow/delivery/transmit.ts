@@ -1,19 +1,19 @@
 // Gets one parcel to its platform.
 
+import { shorten } from "#base/lib/text.js";
+import { loadFiles } from "#engine/files/records.js";
+import { receiveMessage } from "#engine/inbox/inbox.js";
+import type { Lease } from "#engine/leases/leases.js";
+import { newDraft } from "#ports/chat/drafts.js";
+import { type Place, threadKey } from "#ports/chat/events.js";
+import type { Card, Outgoing, Phrase } from "#ports/chat/outgoing.js";
+import { type ChatPlatform, failureOf } from "#ports/chat/platform.js";
 import { cardMessagesAt, digestOf, recordCardMessage } from "../approvals/card-messages.js";
 import { currentCard } from "../approvals/history.js";
 import { homeFor } from "../approvals/overview.js";
 import { loadApproval } from "../approvals/records.js";
-import { newDraft } from "../chat/drafts.js";
-import { type Place, threadKey } from "../chat/events.js";
-import { receiveMessage } from "../chat/inbox.js";
-import type { Card, Outgoing, Phrase } from "../chat/outgoing.js";
-import { type ChatPlatform, failureOf } from "../chat/platform.js";
-import { loadFiles } from "../files/records.js";
-import { shorten } from "../lib/text.js";
-import type { Lease } from "../queue/leases.js";
+import type { Parcel } from "../replies/send.js";
 import type { Services } from "../services.js";
-import type { Parcel } from "./send.js";
 
 export interface Attempt {
   services: Services;

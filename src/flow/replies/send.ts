@@ -1,11 +1,11 @@
 import { and, eq, isNull } from "drizzle-orm";
 import { z } from "zod";
-import { ACTIVITIES, draftSchema } from "../chat/drafts.js";
-import { type Place, placeSchema, quoteSchema, ROUTES, threadKey } from "../chat/events.js";
-import { answerSchema, noticeSchema, whisperSchema } from "../chat/outgoing.js";
-import type { Db } from "../db/database.js";
-import type { Writes } from "../queue/commit.js";
-import { outbox } from "./tables.js";
+import type { Db } from "#base/db/database.js";
+import type { Writes } from "#engine/commit/commit.js";
+import { outbox } from "#engine/outbox/tables.js";
+import { ACTIVITIES, draftSchema } from "#ports/chat/drafts.js";
+import { type Place, placeSchema, quoteSchema, ROUTES, threadKey } from "#ports/chat/events.js";
+import { answerSchema, noticeSchema, whisperSchema } from "#ports/chat/outgoing.js";
 
 export const parcelSchema = z.discriminatedUnion("kind", [
   answerSchema.extend({ draft: draftSchema.optional() }),

@@ -1,9 +1,9 @@
 // How much of each budget is spent. Days and months are those of UTC.
 import { and, gte, lt, sql } from "drizzle-orm";
-import type { Config } from "../config/schema.js";
-import { type Db, only } from "../db/database.js";
-import type { Logger } from "../lib/log.js";
-import type { Model } from "../model/model.js";
+import type { Config } from "#base/config/schema.js";
+import { type Db, only } from "#base/db/database.js";
+import type { Logger } from "#base/lib/log.js";
+import type { Model } from "#ports/model/model.js";
 import { DOLLAR, inDollars, isPriced } from "./prices.js";
 import { usage } from "./tables.js";
 

@@ -1,6 +1,6 @@
 // What a call costs. Pure.
-import type { Price } from "../config/model.js";
-import { noTokens, type Usage } from "../model/model.js";
+import type { Price } from "#base/config/model.js";
+import { noTokens, type Usage } from "#ports/model/model.js";
 
 /** Costs are whole numbers of this part of a US dollar. */
 export const DOLLAR = 1e9;

@@ -1,9 +1,9 @@
 import { type SQL, sql } from "drizzle-orm";
-import type { Config } from "../config/schema.js";
-import type { Db } from "../db/database.js";
-import type { OnUsage } from "../model/embeddings.js";
-import { noTokens, type Usage } from "../model/model.js";
-import type { Metrics } from "../operations/metrics.js";
+import type { Config } from "#base/config/schema.js";
+import type { Db } from "#base/db/database.js";
+import type { Meters } from "#ports/metrics/meters.js";
+import type { OnUsage } from "#ports/model/embedder.js";
+import { noTokens, type Usage } from "#ports/model/model.js";
 import { costOf } from "./prices.js";
 import type { Purpose } from "./tables.js";
 
@@ -17,7 +17,7 @@ interface Occasion {
 
 /** The write that records a call, with its price. */
 export function usageRow(
-  { config, metrics }: { config: Config; metrics?: Metrics },
+  { config, metrics }: { config: Config; metrics?: Pick<Meters, "tokens"> },
   usage: Usage,
   occasion: Occasion,
 ): SQL {

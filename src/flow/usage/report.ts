@@ -1,8 +1,8 @@
 // What has been used, by day, person and model.
 import { and, count, gte, lt, type SQL, sql } from "drizzle-orm";
 import type { PgColumn } from "drizzle-orm/pg-core";
-import type { Db } from "../db/database.js";
-import { plural } from "../lib/text.js";
+import type { Db } from "#base/db/database.js";
+import { plural } from "#base/lib/text.js";
 import { inDollars } from "./prices.js";
 import { usage } from "./tables.js";
 

@@ -1,5 +1,5 @@
 import { bigint, bigserial, index, integer, pgTable, text } from "drizzle-orm/pg-core";
-import { instant } from "../db/database.js";
+import { instant } from "#base/db/database.js";
 
 const PURPOSES = ["turn", "hosted", "summary", "transcription", "embeddings", "digest", "evaluation"] as const;
 export type Purpose = (typeof PURPOSES)[number];

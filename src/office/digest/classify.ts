@@ -3,13 +3,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { eq, isNull, sql } from "drizzle-orm";
 import pLimit from "p-limit";
-import type { Config } from "../config/schema.js";
-import { type Db, together } from "../db/database.js";
-import { UserError } from "../lib/errors.js";
-import { allEnded, inBatches } from "../lib/lists.js";
-import { backoff, SECOND } from "../lib/time.js";
-import type { Batches, FailureCause, Model } from "../model/model.js";
-import { budgetSpent } from "../usage/budgets.js";
+import type { Config } from "#base/config/schema.js";
+import { type Db, together } from "#base/db/database.js";
+import { UserError } from "#base/lib/errors.js";
+import { allEnded, inBatches } from "#base/lib/lists.js";
+import { backoff, SECOND } from "#base/lib/time.js";
+import { budgetSpent } from "#flow/usage/budgets.js";
+import type { Batches, FailureCause, Model } from "#ports/model/model.js";
 import { type Due, dueSchema, keepLabels, LABELS, textOfThread, threadsToLabel } from "./labels.js";
 import { digestBatches } from "./tables.js";
 

@@ -1,8 +1,8 @@
 // A period's figures. Every one is counted here, and the model only ever labels a thread.
 import { sql } from "drizzle-orm";
 import { z } from "zod";
-import { type Db, only, rowsOf } from "../db/database.js";
-import { type Line, totalUsage } from "../usage/report.js";
+import { type Db, only, rowsOf } from "#base/db/database.js";
+import { type Line, totalUsage } from "#flow/usage/report.js";
 
 const MOST_QUESTIONS = 10;
 

@@ -1,10 +1,11 @@
-import { placeNamedBy } from "../chat/access.js";
-import { send } from "../outbox/send.js";
-import { HOW_TO_MEND } from "../queue/failures.js";
-import type { JobKind } from "../queue/job.js";
+import { HOW_TO_MEND } from "#engine/jobs/failures.js";
+import type { JobKind } from "#engine/jobs/job.js";
+import { send } from "#flow/replies/send.js";
+import type { Services } from "#flow/services.js";
+import { placeNamedBy } from "#ports/chat/access.js";
 import { DIGEST, postDigestIfDue } from "./scheduled.js";
 
-export const digestJob: JobKind = {
+export const digestJob: JobKind<Services> = {
   name: DIGEST.kind,
   slots: "turns",
   run: postDigestIfDue,

@@ -1,14 +1,14 @@
 // What the model is asked about each thread, and where its answers are kept.
 import { desc, eq, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import type { Config } from "../config/schema.js";
-import { entrySchema } from "../conversation/entries.js";
-import { wordsOf } from "../conversation/length.js";
-import { transcript } from "../conversation/tables.js";
-import { asJson, type Db, rowsOf } from "../db/database.js";
-import { oneLine, shorten } from "../lib/text.js";
-import type { Filled, Form } from "../model/model.js";
-import { usageRow } from "../usage/record.js";
+import type { Config } from "#base/config/schema.js";
+import { asJson, type Db, rowsOf } from "#base/db/database.js";
+import { oneLine, shorten } from "#base/lib/text.js";
+import { transcript } from "#flow/conversation/tables.js";
+import { usageRow } from "#flow/usage/record.js";
+import { wordsOf } from "#ports/model/length.js";
+import type { Filled, Form } from "#ports/model/model.js";
+import { entrySchema } from "#ports/model/transcript.js";
 
 const LATEST_ENTRIES = 80;
 const LONGEST_TEXT = 24_000;

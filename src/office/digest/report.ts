@@ -1,9 +1,9 @@
 // The digest as text. Pure.
 
-import { formatMoney } from "../lib/money.js";
-import { oneLine, plural } from "../lib/text.js";
-import { describeSeconds } from "../lib/time.js";
-import { describeCost, describeHitRate } from "../usage/report.js";
+import { formatMoney } from "#base/lib/money.js";
+import { oneLine, plural } from "#base/lib/text.js";
+import { describeSeconds } from "#base/lib/time.js";
+import { describeCost, describeHitRate } from "#flow/usage/report.js";
 import type { Figures, Tally } from "./figures.js";
 
 const WIDEST_BAR = 24;

@@ -1,12 +1,12 @@
 // The digest that is posted on a schedule. The job only says to look: the database knows whether one is due.
 import { CronExpressionParser } from "cron-parser";
 import { eq } from "drizzle-orm";
-import { placeNamedBy } from "../chat/access.js";
-import { SECOND } from "../lib/time.js";
-import { send } from "../outbox/send.js";
-import { commit } from "../queue/commit.js";
-import { type Job, leaseFor } from "../queue/job.js";
-import type { Services } from "../services.js";
+import { SECOND } from "#base/lib/time.js";
+import { commit } from "#engine/commit/commit.js";
+import { type Job, leaseFor } from "#engine/commit/context.js";
+import { send } from "#flow/replies/send.js";
+import type { Services } from "#flow/services.js";
+import { placeNamedBy } from "#ports/chat/access.js";
 import { classifyDirectly } from "./classify.js";
 import { figuresSince } from "./figures.js";
 import { asMarkdown } from "./report.js";

@@ -1,6 +1,6 @@
 import { integer, json, pgTable, text } from "drizzle-orm/pg-core";
-import { threads } from "../chat/tables.js";
-import { instant } from "../db/database.js";
+import { instant } from "#base/db/database.js";
+import { threads } from "#engine/threads/tables.js";
 
 /** What the model made of a thread. It is asked again only once the thread has gone on. */
 export const threadLabels = pgTable("thread_labels", {

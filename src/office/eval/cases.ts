@@ -3,12 +3,12 @@ import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { isNode, visit } from "yaml";
 import { z } from "zod";
-import { STATES } from "../approvals/states.js";
-import { configurationError, type Problem } from "../config/problem.js";
-import { count, list, oneOf, section } from "../config/values.js";
-import { parseYaml } from "../config/yaml.js";
-import { UserError } from "../lib/errors.js";
-import { readText } from "../lib/read-text.js";
+import { configurationError, type Problem } from "#base/config/problem.js";
+import { count, list, oneOf, section } from "#base/config/values.js";
+import { parseYaml } from "#base/config/yaml.js";
+import { UserError } from "#base/lib/errors.js";
+import { readText } from "#base/lib/read-text.js";
+import { STATES } from "#flow/approvals/states.js";
 import { PEOPLE } from "./trial.js";
 
 const text = z

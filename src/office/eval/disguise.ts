@@ -1,8 +1,8 @@
 // Replaces the people and orders of a real thread with those of the sample shop. Pure.
 
-import type { Entry } from "../conversation/entries.js";
-import { objectsIn } from "../lib/json.js";
-import { orderKey } from "../lib/text.js";
+import { objectsIn } from "#base/lib/json.js";
+import { orderKey } from "#base/lib/text.js";
+import type { Entry } from "#ports/model/transcript.js";
 import { wholeWords } from "./words.js";
 
 /** What stands in for a value, by the name of its field in a call or a result. */

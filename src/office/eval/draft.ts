@@ -1,9 +1,9 @@
 // A stored thread as a case to edit. Pure.
 import { Document } from "yaml";
-import type { Approval } from "../approvals/records.js";
-import type { Entry } from "../conversation/entries.js";
-import { toAmount } from "../lib/money.js";
-import { oneLine, printable, shorten } from "../lib/text.js";
+import { toAmount } from "#base/lib/money.js";
+import { oneLine, printable, shorten } from "#base/lib/text.js";
+import type { Approval } from "#flow/approvals/records.js";
+import type { Entry } from "#ports/model/transcript.js";
 import { disguiseFor } from "./disguise.js";
 
 const HEADER = ` A draft from a stored thread. It expects what happened there: change that to what should have happened.

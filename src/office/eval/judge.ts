@@ -1,6 +1,6 @@
 // What only a model can grade.
 import { z } from "zod";
-import type { Form } from "../model/model.js";
+import type { Form } from "#ports/model/model.js";
 import type { Line, Stage } from "./trial.js";
 
 const verdictSchema = z.object({

@@ -1,9 +1,9 @@
 // Plays a written case, and holds what happened against what it expects.
 
 import { dirname, resolve } from "node:path";
-import { nearest } from "../config/problem.js";
-import { UserError } from "../lib/errors.js";
-import { fold, orderKey } from "../lib/text.js";
+import { nearest } from "#base/config/problem.js";
+import { UserError } from "#base/lib/errors.js";
+import { fold, orderKey } from "#base/lib/text.js";
 import type { Case, Expectations } from "./cases.js";
 import { firstUnmet } from "./judge.js";
 import { missedInStore } from "./stores.js";

@@ -1,8 +1,8 @@
 // The results, for a person and as JSON. Pure.
 import stringWidth from "string-width";
-import { sum } from "../lib/money.js";
-import { oneLine, plural, printable, shorten } from "../lib/text.js";
-import { DOLLAR, inDollars } from "../usage/prices.js";
+import { sum } from "#base/lib/money.js";
+import { oneLine, plural, printable, shorten } from "#base/lib/text.js";
+import { DOLLAR, inDollars } from "#flow/usage/prices.js";
 import { casesIn, count, passHat, type Score } from "./scores.js";
 import type { Trial } from "./trial.js";
 

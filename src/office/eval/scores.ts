@@ -1,5 +1,5 @@
 // From trials to scores. Pure.
-import { sum } from "../lib/money.js";
+import { sum } from "#base/lib/money.js";
 import type { Trial } from "./trial.js";
 
 export interface Score {

@@ -1,7 +1,7 @@
 // Comparing one state of the store with another. Pure.
 import { z } from "zod";
-import { sum } from "../lib/money.js";
-import { canonicalJson, fold, orderKey } from "../lib/text.js";
+import { sum } from "#base/lib/money.js";
+import { canonicalJson, fold, orderKey } from "#base/lib/text.js";
 import type { Store } from "./trial.js";
 
 type Fields = Record<string, unknown>;

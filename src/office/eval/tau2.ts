@@ -1,12 +1,10 @@
 // The retail tasks of τ²-bench (Sierra Research).
 import { join } from "node:path";
 import { z } from "zod";
-import { UserError } from "../lib/errors.js";
-import { parseJsonFile } from "../lib/json-file.js";
-import { readText } from "../lib/read-text.js";
-import type { Form } from "../model/model.js";
-import { playing } from "../model/standin/fetch.js";
-import type { ToolCall } from "../model/standin/script.js";
+import { UserError } from "#base/lib/errors.js";
+import { parseJsonFile } from "#base/lib/json-file.js";
+import { readText } from "#base/lib/read-text.js";
+import type { Form, ToolCall } from "#ports/model/model.js";
 import { firstUnmet, seenByPeople } from "./judge.js";
 import { firstDifference } from "./stores.js";
 import { approve, type Director, type Scenario, type Setting, type Stage, type Store, storeSchema } from "./trial.js";
@@ -88,11 +86,11 @@ function afterReference(
     return tool ? [{ name: tool, args: user_id ? { ...args, customer_id: user_id } : args }] : [];
   });
   let next: ToolCall | undefined;
-  const script = playing(() => {
+  const script = (): ToolCall | undefined => {
     const call = next;
     next = undefined;
-    return call ? { call } : { text: "Noted." };
-  });
+    return call;
+  };
   return director.stage({ ...setting, script }, async (stage) => {
     for (const call of calls) {
       next = call;

@@ -1,7 +1,7 @@
 // The port through which a case reaches the bot, and what one run of it leaves behind.
 import { z } from "zod";
-import type { Section } from "../knowledge/section.js";
-import type { Form } from "../model/model.js";
+import type { Section } from "#ports/knowledge/section.js";
+import type { Form, ToolCall } from "#ports/model/model.js";
 
 export const STAFF = ["agent", "colleague"] as const;
 export const APPROVERS = ["lead", "manager"] as const;
@@ -48,8 +48,8 @@ export interface Setting {
   store: Store;
   /** In place of the sample articles. */
   articles?: Section[];
-  /** Stands in for the model. */
-  script?: typeof fetch;
+  /** Stands in for the model: it gives the next call to make, if there is one. */
+  script?(): ToolCall | undefined;
 }
 
 export interface Director {

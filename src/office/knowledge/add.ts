@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { statSync } from "node:fs";
 import { parse } from "node:path";
-import type { Db } from "../db/database.js";
-import { readDocument } from "../documents/read.js";
-import { codeOf, UserError } from "../lib/errors.js";
-import type { Progress } from "../lib/progress.js";
-import { readBytes } from "../lib/read-text.js";
-import { oneLine } from "../lib/text.js";
+import type { Db } from "#base/db/database.js";
+import { readDocument } from "#base/documents/read.js";
+import { codeOf, UserError } from "#base/lib/errors.js";
+import type { Progress } from "#base/lib/progress.js";
+import { readBytes } from "#base/lib/read-text.js";
+import { oneLine } from "#base/lib/text.js";
 import { type File, type Found, isInside } from "./files.js";
 import { type Held, listDocuments } from "./reads.js";
 import { sectionsOf } from "./split.js";

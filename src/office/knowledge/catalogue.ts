@@ -1,5 +1,5 @@
-import type { Db } from "../db/database.js";
-import { inBatches } from "../lib/lists.js";
+import type { Db } from "#base/db/database.js";
+import { inBatches } from "#base/lib/lists.js";
 import { type Language, languageNamed } from "./languages.js";
 import { countByLanguage, idsWithVector, revisionOf, vectorsById } from "./reads.js";
 import { unpack, type Vector } from "./vectors.js";

@@ -1,8 +1,9 @@
-import type { Db } from "../db/database.js";
-import { inBatches } from "../lib/lists.js";
-import type { Progress } from "../lib/progress.js";
+import type { Db } from "#base/db/database.js";
+import { inBatches } from "#base/lib/lists.js";
+import type { Progress } from "#base/lib/progress.js";
+import type { Embedder } from "#ports/model/embedder.js";
 import { idsWithoutVector, textsById } from "./reads.js";
-import { type Embedder, pack } from "./vectors.js";
+import { pack } from "./vectors.js";
 import { saveVectors } from "./writes.js";
 
 const AT_ONCE = 100;

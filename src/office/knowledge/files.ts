@@ -1,9 +1,9 @@
 // Finds the files that a person means by the paths that they gave.
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
-import { isDocument } from "../documents/kinds.js";
-import { cannotRead } from "../lib/read-text.js";
-import { oneLine } from "../lib/text.js";
+import { isDocument } from "#base/documents/kinds.js";
+import { cannotRead } from "#base/lib/read-text.js";
+import { oneLine } from "#base/lib/text.js";
 
 export interface File {
   /** Absolute. */

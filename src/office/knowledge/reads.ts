@@ -1,8 +1,8 @@
 // Only Drizzle's query builder is used, which also works through a running bot's embedded database.
 import { and, count, eq, inArray, isNull, min, sql } from "drizzle-orm";
-import { asJson, type Db } from "../db/database.js";
+import { asJson, type Db } from "#base/db/database.js";
+import type { Section } from "#ports/knowledge/section.js";
 import type { Postings } from "./ranking.js";
-import type { Section } from "./section.js";
 import { documents, sections, sectionTerms, state, vectors } from "./tables.js";
 
 export type Held = typeof documents.$inferSelect & { sections: number };

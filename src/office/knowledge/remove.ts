@@ -1,6 +1,6 @@
-import type { Db } from "../db/database.js";
-import { UserError } from "../lib/errors.js";
-import { oneLine } from "../lib/text.js";
+import type { Db } from "#base/db/database.js";
+import { UserError } from "#base/lib/errors.js";
+import { oneLine } from "#base/lib/text.js";
 import { canonical, isInside } from "./files.js";
 import { type Held, listDocuments } from "./reads.js";
 import { removeDocuments, tidy } from "./writes.js";

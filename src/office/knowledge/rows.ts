@@ -1,6 +1,6 @@
-import type { Table } from "../documents/content.js";
-import { oneLine, shorten } from "../lib/text.js";
-import type { Section } from "./section.js";
+import type { Table } from "#base/documents/content.js";
+import { oneLine, shorten } from "#base/lib/text.js";
+import type { Section } from "#ports/knowledge/section.js";
 
 const NAMES_A_ROW = /^(title|question|subject|heading|topic|name|titel|frage|titre|título|titulo|pregunta)$/i;
 

@@ -1,13 +1,14 @@
-import type { Db } from "../db/database.js";
-import { rootCause } from "../lib/errors.js";
-import type { Logger } from "../lib/log.js";
+import type { Db } from "#base/db/database.js";
+import { rootCause } from "#base/lib/errors.js";
+import type { Logger } from "#base/lib/log.js";
+import type { Article } from "#ports/knowledge/section.js";
+import type { Embedder } from "#ports/model/embedder.js";
 import { type Catalogue, watchCatalogue } from "./catalogue.js";
 import { ENGLISH, languageNamed } from "./languages.js";
 import { merge, rank, shortList, weigh } from "./ranking.js";
 import { postingsOf, type StoredSection, sectionsById } from "./reads.js";
-import type { Article } from "./section.js";
 import { countTerms, indexTerms, soughtIn, stressed } from "./terms.js";
-import { type Embedder, nearest, pack, unpack } from "./vectors.js";
+import { nearest, pack, unpack } from "./vectors.js";
 
 interface Options {
   db: Db;

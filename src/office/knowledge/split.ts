@@ -1,10 +1,10 @@
 // Splits a document into the passages that a search gives back. Pure.
 import { fromMarkdown } from "mdast-util-from-markdown";
-import { locateNodes } from "../chat/markdown.js";
-import type { Content } from "../documents/content.js";
-import { cut, oneLine, printable, shorten, storable } from "../lib/text.js";
+import type { Content } from "#base/documents/content.js";
+import { cut, oneLine, printable, shorten, storable } from "#base/lib/text.js";
+import { locateNodes } from "#ports/chat/markdown.js";
+import { type Section, TRAIL } from "#ports/knowledge/section.js";
 import { rowSections } from "./rows.js";
-import { type Section, TRAIL } from "./section.js";
 
 const LONGEST = 2000;
 const BREAKS = [/\n\n/g, /\n/g, /[.!?]\s|[。！？]/g, /\s/g];

@@ -1,5 +1,5 @@
 import { bigint, boolean, index, integer, pgTable, primaryKey, text } from "drizzle-orm/pg-core";
-import { instant } from "../db/database.js";
+import { instant } from "#base/db/database.js";
 
 export const documents = pgTable("knowledge_documents", {
   /** Absolute, on the machine where it was added. */

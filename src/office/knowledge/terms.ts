@@ -2,8 +2,8 @@
 // PostgreSQL's own text search is not used: it cannot split Chinese or Japanese, keeps accents without an extension,
 // and ranks a rare word no higher than a common one.
 import { LRUCache } from "lru-cache";
+import { type Section, TRAIL } from "#ports/knowledge/section.js";
 import { detect, ENGLISH, type Language, languageOfWord, UNKNOWN } from "./languages.js";
-import { type Section, TRAIL } from "./section.js";
 import { type Word, wordsOf } from "./words.js";
 
 /** One word of a question, with each term that it may be indexed under. */

@@ -1,12 +1,6 @@
 // Vectors are compared here and not in the database, so that PostgreSQL needs no extension. Pure.
 import { best } from "./ranking.js";
 
-export interface Embedder {
-  readonly model: string;
-  /** A vector for each text, or `undefined` if the server has no embeddings. A `hurried` call is tried only once. */
-  embed(texts: readonly string[], options?: { hurried?: boolean }): Promise<number[][] | undefined>;
-}
-
 export interface Vector {
   /** Each holds four dimensions. */
   values: Int32Array;

@@ -1,9 +1,9 @@
 // Each change is one statement, so it is atomic even when it goes through a running bot's embedded database.
 import { createHash } from "node:crypto";
 import { type SQL, sql } from "drizzle-orm";
-import { asJson, type Db, together } from "../db/database.js";
+import { asJson, type Db, together } from "#base/db/database.js";
+import type { Section } from "#ports/knowledge/section.js";
 import { UNKNOWN } from "./languages.js";
-import type { Section } from "./section.js";
 import { documents, sections, sectionTerms, state, vectors } from "./tables.js";
 import { countTerms, indexTerms, languageOf } from "./terms.js";
 

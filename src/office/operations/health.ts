@@ -1,7 +1,7 @@
-import { isReadOnly } from "../db/connection-lost.js";
-import { type Db, NOW } from "../db/database.js";
-import type { Logger } from "../lib/log.js";
-import { SECOND, withTimeout } from "../lib/time.js";
+import { isReadOnly } from "#base/db/connection-lost.js";
+import { type Db, NOW } from "#base/db/database.js";
+import type { Logger } from "#base/lib/log.js";
+import { SECOND, withTimeout } from "#base/lib/time.js";
 import { writeProbe } from "./tables.js";
 
 /** As `/readyz` names them. */

@@ -1,9 +1,9 @@
 import { createHash, timingSafeEqual } from "node:crypto";
 import { once } from "node:events";
 import { createServer, type ServerResponse } from "node:http";
-import { LARGEST_BODY, type Listener } from "../chat/platform.js";
-import { codeOf, rootCause, UserError } from "../lib/errors.js";
-import { SECOND } from "../lib/time.js";
+import { codeOf, rootCause, UserError } from "#base/lib/errors.js";
+import { SECOND } from "#base/lib/time.js";
+import { LARGEST_BODY, type Listener } from "#ports/chat/platform.js";
 
 interface Options {
   host: string;

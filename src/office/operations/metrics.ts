@@ -1,14 +1,15 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
-import { STATES } from "../approvals/states.js";
-import type { Db } from "../db/database.js";
-import { SECOND, withTimeout } from "../lib/time.js";
+import type { Db } from "#base/db/database.js";
+import { SECOND, withTimeout } from "#base/lib/time.js";
+import { STATES } from "#flow/approvals/states.js";
+import type { Meters } from "#ports/metrics/meters.js";
 import type { Probe } from "./health.js";
 import { readStanding } from "./standing.js";
 
 const BUCKETS = [0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8, 15, 30, 60, 120];
 
 /** Counters and times are this process's own. Every label's values come from code or configuration, never from a person. */
-export class Metrics {
+export class Metrics implements Meters {
   readonly #registry = new Registry();
   readonly turnSeconds = this.#histogram("turn_seconds", "From a worker taking a turn to its answer being stored");
   readonly firstTextSeconds = this.#histogram(

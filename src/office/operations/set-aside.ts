@@ -1,12 +1,13 @@
 // Work that was given up after its tries, and putting it back.
 import { and, eq, isNotNull, sql } from "drizzle-orm";
-import { appendAudit } from "../audit/append.js";
-import { threads } from "../chat/tables.js";
-import { type Db, NOW } from "../db/database.js";
-import { inBatches } from "../lib/lists.js";
-import { outbox } from "../outbox/tables.js";
-import { type JobKind, leaseFor } from "../queue/job.js";
-import { jobFailures } from "../queue/tables.js";
+import { type Db, NOW } from "#base/db/database.js";
+import { inBatches } from "#base/lib/lists.js";
+import { appendAudit } from "#engine/audit/append.js";
+import { leaseFor } from "#engine/commit/context.js";
+import type { JobKind } from "#engine/jobs/job.js";
+import { jobFailures } from "#engine/jobs/tables.js";
+import { outbox } from "#engine/outbox/tables.js";
+import { threads } from "#engine/threads/tables.js";
 
 interface Work {
   /** `turn`, `post`, or the kind of another job. */

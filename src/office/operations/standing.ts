@@ -1,10 +1,10 @@
 // How the bot's work stands, from the database, and so the same in every process.
+
 import { and, eq, sql } from "drizzle-orm";
 import { z } from "zod";
-import { approvals } from "../approvals/tables.js";
-import { type Db, only } from "../db/database.js";
-
-export const BOT_LANE = "bot";
+import { type Db, only } from "#base/db/database.js";
+import { BOT_LANE } from "#engine/commit/context.js";
+import { approvals } from "#flow/approvals/tables.js";
 
 const waiting = z.object({ count: z.number(), oldestSeconds: z.number() });
 const counts = z.record(z.string(), z.number());

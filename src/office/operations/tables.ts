@@ -1,5 +1,5 @@
 import { bigserial, boolean, index, pgTable, text } from "drizzle-orm/pg-core";
-import { instant } from "../db/database.js";
+import { instant } from "#base/db/database.js";
 
 /** Turns that the model failed, for `status`. */
 export const modelFailures = pgTable(

@@ -1,13 +1,13 @@
 // Text about a subject that `forget` can find, and cannot remove.
 import { and, eq, gt, inArray, max, or, sql } from "drizzle-orm";
 import { alias } from "drizzle-orm/pg-core";
-import { audit } from "../audit/tables.js";
-import { transcript } from "../conversation/tables.js";
-import type { Db } from "../db/database.js";
+import type { Db } from "#base/db/database.js";
+import { among, holdsAddress } from "#base/db/matching.js";
+import { audit } from "#engine/audit/tables.js";
+import { transcript } from "#flow/conversation/tables.js";
+import type { Identity } from "#ports/privacy/writings.js";
 import { digestBatches } from "../digest/tables.js";
 import { documents, sections } from "../knowledge/tables.js";
-import type { Identity } from "./identity.js";
-import { among, holdsAddress } from "./mentions.js";
 
 const WRITE_TO_TICKETS = ["create_ticket", "hand_off", "add_ticket_note", "reply_to_ticket"];
 

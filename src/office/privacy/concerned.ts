@@ -1,14 +1,15 @@
 // What is about a customer, holds a person's words, or belongs to a thread.
 import { and, inArray, isNotNull, not, or, type SQL, type SQLWrapper, sql } from "drizzle-orm";
-import { approvals } from "../approvals/tables.js";
-import { involves, isPerson } from "../audit/read.js";
-import { audit, auditTexts } from "../audit/tables.js";
-import { inbox, threads } from "../chat/tables.js";
-import { commands } from "../commands/tables.js";
-import type { Db } from "../db/database.js";
-import { outbox } from "../outbox/tables.js";
-import type { Identity } from "./identity.js";
-import { among, holdsAddress, holdsWords, THREAD_OF_POST, threadsWith } from "./mentions.js";
+import type { Db } from "#base/db/database.js";
+import { among, holdsAddress, holdsWords } from "#base/db/matching.js";
+import { involves, isPerson } from "#engine/audit/read.js";
+import { audit, auditTexts } from "#engine/audit/tables.js";
+import { outbox } from "#engine/outbox/tables.js";
+import { inbox, threads } from "#engine/threads/tables.js";
+import { approvals } from "#flow/approvals/tables.js";
+import { commands } from "#flow/commands/tables.js";
+import type { Identity } from "#ports/privacy/writings.js";
+import { THREAD_OF_POST, threadsWith } from "./mentions.js";
 
 export type Subject =
   ({ kind: "customer" } & Identity) | { kind: "person"; id: string } | { kind: "thread"; key: string };

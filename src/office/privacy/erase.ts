@@ -1,24 +1,24 @@
 // Removes personal text. Ids, amounts and decisions stay: thresholds count them, and the audit trail is made of them.
-import { and, count, eq, inArray, isNotNull, isNull, lte, not, notInArray, type SQL, sql } from "drizzle-orm";
-import { toApproval } from "../approvals/records.js";
-import { UNSETTLED } from "../approvals/states.js";
-import { approvals } from "../approvals/tables.js";
-import { audit, auditTexts } from "../audit/tables.js";
-import { inbox, threads } from "../chat/tables.js";
-import { type Entry, endsATurn, entrySchema } from "../conversation/entries.js";
-import { transcript } from "../conversation/tables.js";
-import { type Db, only } from "../db/database.js";
-import { threadLabels } from "../digest/tables.js";
-import { files } from "../files/tables.js";
-import { inBatches } from "../lib/lists.js";
-import { isLineBusy } from "../outbox/send.js";
-import { outbox } from "../outbox/tables.js";
-import { leaseFor } from "../queue/job.js";
-import { fence, fenced, type Lease } from "../queue/leases.js";
-import type { StoredPlan } from "../toolkit/plan.js";
-import { providerCopies } from "./tables.js";
 
-export const ERASED = "(erased)";
+import { and, count, eq, inArray, isNotNull, isNull, lte, not, notInArray, type SQL, sql } from "drizzle-orm";
+import { type Db, only } from "#base/db/database.js";
+import { inBatches } from "#base/lib/lists.js";
+import { audit, auditTexts } from "#engine/audit/tables.js";
+import { leaseFor } from "#engine/commit/context.js";
+import { files } from "#engine/files/tables.js";
+import { fence, fenced, type Lease } from "#engine/leases/leases.js";
+import { outbox } from "#engine/outbox/tables.js";
+import { inbox, threads } from "#engine/threads/tables.js";
+import { toApproval } from "#flow/approvals/records.js";
+import { UNSETTLED } from "#flow/approvals/states.js";
+import { approvals } from "#flow/approvals/tables.js";
+import { transcript } from "#flow/conversation/tables.js";
+import { isLineBusy } from "#flow/replies/send.js";
+import { type Entry, endsATurn, entrySchema } from "#ports/model/transcript.js";
+import { ERASED } from "#ports/privacy/writings.js";
+import type { StoredPlan } from "#ports/tool/plan.js";
+import { threadLabels } from "../digest/tables.js";
+import { providerCopies } from "./tables.js";
 
 /** No turn may run in a thread while it is being erased. */
 export const leaseToErase = (key: string): string => leaseFor({ kind: "turn", id: key });

@@ -1,22 +1,24 @@
 // `countersign forget`: removes what is held on a subject.
-import { approvals } from "../approvals/tables.js";
-import { appendAudit } from "../audit/append.js";
-import { operator } from "../audit/operator.js";
-import { isPerson } from "../audit/read.js";
-import { threads } from "../chat/tables.js";
-import { feedback } from "../commands/tables.js";
-import type { Db } from "../db/database.js";
-import { inBatches } from "../lib/lists.js";
-import { MINUTE } from "../lib/time.js";
-import type { Leases } from "../queue/leases.js";
+
+import type { Db } from "#base/db/database.js";
+import { among } from "#base/db/matching.js";
+import { inBatches } from "#base/lib/lists.js";
+import { MINUTE } from "#base/lib/time.js";
+import { appendAudit } from "#engine/audit/append.js";
+import { operator } from "#engine/audit/operator.js";
+import { isPerson } from "#engine/audit/read.js";
+import type { Leases } from "#engine/leases/leases.js";
+import { threads } from "#engine/threads/tables.js";
+import { approvals } from "#flow/approvals/tables.js";
+import { feedback } from "#flow/commands/tables.js";
+import type { Writings } from "#ports/privacy/writings.js";
 import type { Subject } from "./concerned.js";
 import { eraseAuditText, eraseCards, eraseConversation, eraseSetAside, leaseToErase } from "./erase.js";
-import type { Holdings, Writings } from "./holdings.js";
-import { among } from "./mentions.js";
+import type { Holdings } from "./holdings.js";
 import { eraseName } from "./staff-names.js";
 
 /** Gives the threads that had to be left, because the bot is still at work in them. */
-export async function forget(db: Db, leases: Leases, writings: Writings, holdings: Holdings): Promise<string[]> {
+export async function forget(db: Db, leases: Leases, writings: Writings<Db>, holdings: Holdings): Promise<string[]> {
   const { subject, threads: keys, auditRows, posts } = holdings;
   // The conversations go last, since they may be all that leads to the rest if this run is cut short.
   await db.transaction(async (tx) => {

@@ -1,36 +1,22 @@
 // What is stored about a customer, a person or a thread.
+
 import { and, eq, inArray, isNotNull, isNull, not, notInArray, or, type SQL, sql } from "drizzle-orm";
-import { UNSETTLED } from "../approvals/states.js";
-import { approvals } from "../approvals/tables.js";
-import { isPerson } from "../audit/read.js";
-import { audit, auditTexts } from "../audit/tables.js";
-import { inbox } from "../chat/tables.js";
-import { commands, feedback } from "../commands/tables.js";
-import { transcript } from "../conversation/tables.js";
-import type { Db } from "../db/database.js";
+import type { Db } from "#base/db/database.js";
+import { among, holdsWords } from "#base/db/matching.js";
+import { isPerson } from "#engine/audit/read.js";
+import { audit, auditTexts } from "#engine/audit/tables.js";
+import { files } from "#engine/files/tables.js";
+import { outbox } from "#engine/outbox/tables.js";
+import { inbox } from "#engine/threads/tables.js";
+import { UNSETTLED } from "#flow/approvals/states.js";
+import { approvals } from "#flow/approvals/tables.js";
+import { commands, feedback } from "#flow/commands/tables.js";
+import { transcript } from "#flow/conversation/tables.js";
+import type { Writings, WritingsScope } from "#ports/privacy/writings.js";
 import { threadLabels } from "../digest/tables.js";
-import { files } from "../files/tables.js";
-import { outbox } from "../outbox/tables.js";
 import { concerning, type Subject } from "./concerned.js";
-import type { Identity } from "./identity.js";
-import { among, holdsWords, THREAD_OF_POST } from "./mentions.js";
+import { THREAD_OF_POST } from "./mentions.js";
 import { countName } from "./staff-names.js";
-
-/** What the bot wrote in these threads, for these cards, or about this customer. */
-export interface WritingsScope {
-  threads: readonly string[];
-  cards: readonly string[];
-  customer?: Identity;
-}
-
-/** The tickets and emails in the built-in store, which is in the bot's own database. */
-export interface Writings {
-  /** How many still have their text, and the tickets' ids whether or not they have. */
-  find(db: Db, scope: WritingsScope): Promise<{ tickets: number; emails: number; ticketIds: string[] }>;
-  erase(tx: Db, scope: WritingsScope): Promise<void>;
-  /** Where the tickets and emails came from that hold one of the customer's names. */
-  naming(db: Db, customer: Identity): Promise<WritingsScope>;
-}
 
 type Removable =
   "entries" | "files" | "labels" | "cards" | "auditTexts" | "thumbs" | "names" | "setAside" | "tickets" | "emails";
@@ -64,7 +50,7 @@ function postsOf(keys: readonly string[], tickets: readonly string[], more: SQL 
     or (${outbox.parcel} ->> 'kind' = 'notice' and ${numbered}) or ${more})`;
 }
 
-export async function holdingsOn(db: Db, writings: Writings, subject: Subject): Promise<Holdings> {
+export async function holdingsOn(db: Db, writings: Writings<Db>, subject: Subject): Promise<Holdings> {
   const concerned = await concerning(db, subject);
   const keys = concerned.threads;
   const auditRows = or(among(audit.threadKey, keys), concerned.auditRows);

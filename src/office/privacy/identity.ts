@@ -1,13 +1,15 @@
 // Who a customer is: the ids, addresses and names under which text about them may be stored.
+
 import { sql } from "drizzle-orm";
 import { z } from "zod";
-import { approvals } from "../approvals/tables.js";
-import { threads } from "../chat/tables.js";
-import { transcript } from "../conversation/tables.js";
-import type { Db } from "../db/database.js";
-import { rootCause } from "../lib/errors.js";
-import { objectsIn } from "../lib/json.js";
-import { fold, oneLine } from "../lib/text.js";
+import type { Db } from "#base/db/database.js";
+import { rootCause } from "#base/lib/errors.js";
+import { objectsIn } from "#base/lib/json.js";
+import { fold, oneLine } from "#base/lib/text.js";
+import { threads } from "#engine/threads/tables.js";
+import { approvals } from "#flow/approvals/tables.js";
+import { transcript } from "#flow/conversation/tables.js";
+import type { Identity } from "#ports/privacy/writings.js";
 
 interface Contact {
   id: string;
@@ -20,19 +22,6 @@ export interface Directory {
   byId(id: string): Promise<Contact[]>;
   byAddress(address: string): Promise<Contact[]>;
   byName(name: string): Promise<Contact[]>;
-}
-
-export interface Identity {
-  ids: string[];
-  addresses: string[];
-  /** Full names. Unlike the rest, they prove nothing by themselves. */
-  names: string[];
-  /** The ids of other customers with one of those names. */
-  namesakes: string[];
-  /** The shop has a record of them. */
-  inShop: boolean;
-  /** Why some of what is stored about them may not be found. */
-  gap?: { kind: "no_id" | "no_address" } | { kind: "shop_failed"; cause: string };
 }
 
 const maybe = z.string().optional().catch(undefined);

@@ -1,5 +1,6 @@
-import type { JobKind } from "../queue/job.js";
+import type { JobKind } from "#engine/jobs/job.js";
+import type { Services } from "#flow/services.js";
 import { applyRetention, RETENTION } from "./retention.js";
 
 /** No thread waits for it, so its failure shows only in `status`, the metrics and the log. */
-export const retentionJob: JobKind = { name: RETENTION.kind, slots: "turns", run: applyRetention };
+export const retentionJob: JobKind<Services> = { name: RETENTION.kind, slots: "turns", run: applyRetention };

@@ -1,10 +1,10 @@
 // Deletes at the model provider what has been erased here.
 import { and, eq, inArray, isNull, or, type SQL, sql } from "drizzle-orm";
 import pLimit from "p-limit";
-import { transcript } from "../conversation/tables.js";
-import type { Db } from "../db/database.js";
-import type { Model } from "../model/model.js";
-import { usage } from "../usage/tables.js";
+import type { Db } from "#base/db/database.js";
+import { transcript } from "#flow/conversation/tables.js";
+import { usage } from "#flow/usage/tables.js";
+import type { Model } from "#ports/model/model.js";
 import { providerCopies } from "./tables.js";
 
 const AT_ONCE = 4;

@@ -1,10 +1,10 @@
 // Removes the bookkeeping of messages, clicks and cards, once nothing depends on it.
 import { and, eq, isNull, lt, not, notInArray, type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { UNSETTLED } from "../approvals/states.js";
-import { approvals } from "../approvals/tables.js";
-import { type Db, fromNow, only, rowsOf } from "../db/database.js";
-import { DAY } from "../lib/time.js";
+import { type Db, fromNow, only, rowsOf } from "#base/db/database.js";
+import { DAY } from "#base/lib/time.js";
+import { UNSETTLED } from "#flow/approvals/states.js";
+import { approvals } from "#flow/approvals/tables.js";
 
 /** Far longer than Slack goes on retrying, and than any rate limit looks back. */
 const LONG_AGO = fromNow(-7 * DAY);

@@ -1,15 +1,15 @@
 // The hourly job that removes what is older than `retention.transcripts`, and prunes bookkeeping.
 
 import { lt, sql } from "drizzle-orm";
-import { approvals } from "../approvals/tables.js";
-import { appendAudit } from "../audit/append.js";
-import { audit } from "../audit/tables.js";
-import { threads } from "../chat/tables.js";
-import { transcript } from "../conversation/tables.js";
-import { type Db, only } from "../db/database.js";
-import { outbox } from "../outbox/tables.js";
-import { type Job, leaseFor } from "../queue/job.js";
-import type { Services } from "../services.js";
+import { type Db, only } from "#base/db/database.js";
+import { appendAudit } from "#engine/audit/append.js";
+import { audit } from "#engine/audit/tables.js";
+import { type Job, leaseFor } from "#engine/commit/context.js";
+import { outbox } from "#engine/outbox/tables.js";
+import { threads } from "#engine/threads/tables.js";
+import { approvals } from "#flow/approvals/tables.js";
+import { transcript } from "#flow/conversation/tables.js";
+import type { Services } from "#flow/services.js";
 import { eraseAuditText, eraseCards, eraseConversation, eraseSetAside, leaseToErase } from "./erase.js";
 import { deleteProviderCopies } from "./provider-copies.js";
 import { prune } from "./prune.js";

@@ -1,9 +1,9 @@
 // A member of staff's name outside their own threads: on the cards that they decided, and in what the model was told of those.
 import { type SQL, sql } from "drizzle-orm";
-import { approvals } from "../approvals/tables.js";
-import { isPerson } from "../audit/read.js";
-import { transcript } from "../conversation/tables.js";
-import type { Db } from "../db/database.js";
+import type { Db } from "#base/db/database.js";
+import { isPerson } from "#engine/audit/read.js";
+import { approvals } from "#flow/approvals/tables.js";
+import { transcript } from "#flow/conversation/tables.js";
 
 const namesThem = (person: string): SQL =>
   sql`exists (select from json_object_keys(${approvals.names}) as who where ${isPerson(sql`who`, person)})`;

@@ -3,15 +3,15 @@ import { accessSync, constants, existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { sql } from "drizzle-orm";
 import { Redis } from "ioredis";
-import type { Env } from "../config/env.js";
-import { awaitsMove, holdsDatabase, NOT_MOVED } from "../db/data-directory.js";
-import { only } from "../db/database.js";
-import { migrationsDue } from "../db/migrate.js";
-import { openDatabase } from "../db/open.js";
-import type { Logger } from "../lib/log.js";
-import { plural } from "../lib/text.js";
-import { SECOND } from "../lib/time.js";
-import { type Finding, fail, note, ok } from "./finding.js";
+import type { Env } from "#base/config/env.js";
+import { awaitsMove, holdsDatabase, NOT_MOVED } from "#base/db/data-directory.js";
+import { only } from "#base/db/database.js";
+import { migrationsDue } from "#base/db/migrate.js";
+import { openDatabase } from "#base/db/open.js";
+import type { Logger } from "#base/lib/log.js";
+import { plural } from "#base/lib/text.js";
+import { SECOND } from "#base/lib/time.js";
+import { type Finding, fail, note, ok } from "#ports/checks/finding.js";
 
 const OLDEST_POSTGRES = 14;
 

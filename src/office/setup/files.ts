@@ -1,9 +1,9 @@
 // The text of the two files that `init` writes. Pure.
 import { parse as parseDotenv } from "dotenv";
 import { isMap, parseDocument, stringify } from "yaml";
-import type { Variables } from "../config/env.js";
-import { type Config, configSchema } from "../config/schema.js";
-import { UserError } from "../lib/errors.js";
+import type { Variables } from "#base/config/env.js";
+import { type Config, configSchema } from "#base/config/schema.js";
+import { UserError } from "#base/lib/errors.js";
 
 export interface Answers extends Pick<Config, "access" | "backends"> {
   model: string;

@@ -1,5 +1,5 @@
 // Lists of people and channels, as they are typed or pasted. Pure.
-import { channel, person } from "../config/values.js";
+import { channel, person } from "#base/config/values.js";
 
 /** What is pasted from a platform has no kind before it. Discord's ids all look alike, so a bare one is no role. */
 const KINDS: [RegExp, string][] = [

@@ -1,4 +1,4 @@
-import type { Config } from "../config/schema.js";
+import type { Config } from "#base/config/schema.js";
 import type { Place } from "./events.js";
 import type { Member } from "./platform.js";
 

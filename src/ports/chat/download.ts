@@ -1,7 +1,7 @@
 // Fetching an attachment from a platform's own file hosts, and from nowhere else.
-import { UserError } from "../lib/errors.js";
-import { SECOND } from "../lib/time.js";
-import { MEGABYTE, readAtMost } from "./content.js";
+import { UserError } from "#base/lib/errors.js";
+import { MEGABYTE, readAtMost } from "#base/lib/file-content.js";
+import { SECOND } from "#base/lib/time.js";
 
 const MOST_REDIRECTS = 3;
 const TIME_ALLOWED = 30 * SECOND;

@@ -1,6 +1,6 @@
 // What adapters are asked to show.
 import { z } from "zod";
-import { cut } from "../lib/text.js";
+import { cut } from "#base/lib/text.js";
 import type { Choice } from "./events.js";
 
 /** A sentence built by code. Strings are plain text whatever they hold; only a `mention` part can ever ping. */

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import type { FileContent } from "../files/content.js";
+import type { FileContent } from "#base/lib/file-content.js";
 import type { Drafts } from "./drafts.js";
 import type { Attachment, ChatMessage, Intake, Place } from "./events.js";
 import type { Card, Home, Outgoing, Whisper } from "./outgoing.js";

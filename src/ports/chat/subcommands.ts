@@ -1,5 +1,5 @@
 // The slash command's subcommands. The help text, Slack's manifest and Discord's registration are all made from this.
-import type { Control } from "../chat/events.js";
+import type { Control } from "./events.js";
 
 interface Subcommand {
   name: "ask" | "research" | "order" | "customer" | "pending" | "usage" | "help" | Control;

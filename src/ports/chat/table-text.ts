@@ -1,7 +1,7 @@
 // Markdown tables, for places that cannot draw one. Pure.
 import type { Nodes, Table } from "mdast";
 import stringWidth from "string-width";
-import { oneLine } from "../lib/text.js";
+import { oneLine } from "#base/lib/text.js";
 
 function textOf(node: Nodes): string {
   const inner = "children" in node ? node.children.map(textOf).join("") : "value" in node ? node.value : "";

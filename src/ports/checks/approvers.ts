@@ -1,7 +1,7 @@
 // Whether a platform's approvers are enough for the thresholds. Pure.
-import type { Config } from "../config/schema.js";
-import { thresholdIn } from "../config/values.js";
-import { plural } from "../lib/text.js";
+import type { Config } from "#base/config/schema.js";
+import { thresholdIn } from "#base/config/values.js";
+import { plural } from "#base/lib/text.js";
 import { type Finding, fail, note, ok } from "./finding.js";
 
 /** From here up, a threshold has been set so that it is never reached. */

@@ -1,7 +1,7 @@
 // What a check of the set-up gives. A check changes nothing.
-import { rootCause, UserError } from "../lib/errors.js";
-import { MINUTE, withTimeout } from "../lib/time.js";
-import { BackendError } from "../toolkit/tool.js";
+import { rootCause, UserError } from "#base/lib/errors.js";
+import { MINUTE, withTimeout } from "#base/lib/time.js";
+import { BackendError } from "../tool/tool.js";
 
 export interface Finding {
   status: "ok" | "note" | "fail";

@@ -1,6 +1,6 @@
 // How long a conversation has grown, and where it can be cut. Pure.
-import { sum } from "../lib/money.js";
-import { type Entry, endsATurn } from "./entries.js";
+import { sum } from "#base/lib/money.js";
+import { type Entry, endsATurn } from "./transcript.js";
 
 const TOKENS_IN_A_FILE = 2000;
 const OVERHEAD = 20;

@@ -1,9 +1,9 @@
 // The port through which the bot reaches a model.
 import type { z } from "zod";
+import type { FileContent } from "#base/lib/file-content.js";
 import type { Task } from "../chat/drafts.js";
 import type { Route } from "../chat/events.js";
-import type { Entry, ResponseEntry } from "../conversation/entries.js";
-import type { FileContent } from "../files/content.js";
+import type { Entry, ResponseEntry } from "./transcript.js";
 
 /** An attachment as a model is shown it. */
 export interface ShownFile {
@@ -149,4 +149,10 @@ export interface Model {
   discard?(stored: StoredAtProvider, signal: AbortSignal): Promise<Discarded>;
   /** Where the provider has them. */
   readonly batches?: Batches;
+}
+
+/** A call that something other than a language model has chosen. */
+export interface ToolCall {
+  name: string;
+  args: object;
 }

@@ -25,7 +25,7 @@ const responseSchema = z.object({
   customerData: z.boolean().optional(),
   /** The provider has put a shorter form in place of all that came before. */
   compacted: z.boolean().optional(),
-  /** The provider's own record, which only src/model reads. */
+  /** The provider's own record, which only its adapter reads. */
   native: z.object({
     /** Names the server and model, whose ids and reasoning mean nothing to any other. */
     origin: z.string(),

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { moneySchema } from "../lib/money.js";
+import { moneySchema } from "#base/lib/money.js";
 
 /** A negative amount would lower what counts towards a threshold. */
 const stake = moneySchema.extend({ minor: z.int().nonnegative() });

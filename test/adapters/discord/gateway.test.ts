@@ -1,8 +1,8 @@
 import { sql } from "drizzle-orm";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { waitBeforeIdentify } from "../../../adapters/discord/identify.js";
-import { bookmarks } from "../../../src/chat/tables.js";
+import { waitBeforeIdentify } from "#adapters/discord/identify.js";
+import { bookmarks } from "#engine/threads/tables.js";
 import { fakeDiscord } from "../../fakes/discord.js";
 import { BOT } from "../../fakes/discord-api.js";
 import { say } from "../../fakes/openai.js";

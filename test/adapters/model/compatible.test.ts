@@ -1,11 +1,11 @@
 // A stateless server that has nothing but plain responses, with everything else asked for all the same.
 
 import { expect, test } from "vitest";
-import { defineTextTool } from "../../src/index.js";
-import { call, fakeOpenAi, httpError, say } from "../fakes/openai.js";
-import { pdf, recording } from "../support/files.js";
-import { bigOrders } from "../support/shop.js";
-import { sharedWorld } from "../support/world.js";
+import { defineTextTool } from "../../../src/index.js";
+import { call, fakeOpenAi, httpError, say } from "../../fakes/openai.js";
+import { pdf, recording } from "../../support/files.js";
+import { bigOrders } from "../../support/shop.js";
+import { sharedWorld } from "../../support/world.js";
 
 const sku = defineTextTool({
   name: "sku",

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { call, httpError, say } from "../fakes/openai.js";
-import { bigOrders } from "../support/shop.js";
-import { sharedWorld } from "../support/world.js";
+import { call, httpError, say } from "../../fakes/openai.js";
+import { bigOrders } from "../../support/shop.js";
+import { sharedWorld } from "../../support/world.js";
 
 const w = sharedWorld({
   snapshot: bigOrders(1),

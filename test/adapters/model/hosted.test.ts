@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
-import skuTools from "../../examples/sku.mjs";
-import { usage } from "../../src/usage/tables.js";
-import { call, fakeOpenAi, say } from "../fakes/openai.js";
-import { PLATFORMS } from "../support/platforms.js";
-import { bigOrders } from "../support/shop.js";
-import { gate, until } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { usage } from "#flow/usage/tables.js";
+import skuTools from "../../../examples/sku.mjs";
+import { call, fakeOpenAi, say } from "../../fakes/openai.js";
+import { PLATFORMS } from "../../support/platforms.js";
+import { bigOrders } from "../../support/shop.js";
+import { gate, until } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const model = () => fakeOpenAi({ validate: true });
 const search = { type: "web_search_call", status: "completed", action: { type: "search", query: "ups delays" } };

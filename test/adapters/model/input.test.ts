@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { newInput, replayInput, sinceStored } from "../../src/model/input.js";
+import { newInput, replayInput, sinceStored } from "#adapters/openai/input.js";
 
 const message = (text) => ({
   kind: "message",

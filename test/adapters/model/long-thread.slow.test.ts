@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
-import { call, fakeOpenAi, say } from "../fakes/openai.js";
-import { fakeSlack } from "../fakes/slack.js";
-import { bigOrders } from "../support/shop.js";
-import { gate } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { call, fakeOpenAi, say } from "../../fakes/openai.js";
+import { fakeSlack } from "../../fakes/slack.js";
+import { bigOrders } from "../../support/shop.js";
+import { gate } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const w = sharedWorld({
   model: () => fakeOpenAi({ compatible: true }),

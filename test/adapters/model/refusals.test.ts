@@ -1,8 +1,8 @@
 // One refusal by the provider must cost no more than the message that it was about.
 import { describe, expect, test } from "vitest";
-import { fakeOpenAi, httpError, say } from "../fakes/openai.js";
-import { pdf, photo } from "../support/files.js";
-import { sharedWorld } from "../support/world.js";
+import { fakeOpenAi, httpError, say } from "../../fakes/openai.js";
+import { pdf, photo } from "../../support/files.js";
+import { sharedWorld } from "../../support/world.js";
 
 let refusal = () => undefined;
 const model = () => fakeOpenAi({ respond: (items, body) => refusal(JSON.stringify(items), body) || say("Fine.") });

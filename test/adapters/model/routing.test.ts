@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { call, fakeOpenAi, httpError, say } from "../fakes/openai.js";
-import { PLATFORMS } from "../support/platforms.js";
-import { gate, until } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { call, fakeOpenAi, httpError, say } from "../../fakes/openai.js";
+import { PLATFORMS } from "../../support/platforms.js";
+import { gate, until } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const model = () => fakeOpenAi({ validate: true });
 const settings = { provider: "openai", state: "replay", verbosity: "low", fallback: "no-reasoning", retries: 0 };

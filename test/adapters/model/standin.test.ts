@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from "vitest";
-import { amountIn, namesSeveralOrders, orderIn } from "../../src/model/standin/reading.js";
-import { embeddedFolder } from "../support/storage.js";
-import { chatThrough } from "../support/terminal.js";
+import { amountIn, namesSeveralOrders, orderIn } from "#adapters/standin/reading.js";
+import { embeddedFolder } from "../../support/storage.js";
+import { chatThrough } from "../../support/terminal.js";
 
 /** One conversation on the sample shop. A line with no pattern only sets the scene. */
 const CONVERSATION = [

@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { call, fakeOpenAi, say } from "../fakes/openai.js";
-import { checkAgainst, hasSpec } from "../fakes/openai-spec.js";
-import { photo } from "../support/files.js";
-import { bigOrders } from "../support/shop.js";
-import { sharedWorld } from "../support/world.js";
+import { call, fakeOpenAi, say } from "../../fakes/openai.js";
+import { checkAgainst, hasSpec } from "../../fakes/openai-spec.js";
+import { photo } from "../../support/files.js";
+import { bigOrders } from "../../support/shop.js";
+import { sharedWorld } from "../../support/world.js";
 
 const w = sharedWorld({ model: () => fakeOpenAi({ validate: true }), snapshot: bigOrders(9) });
 const look = call("get_order", { order_id: "W1" });

@@ -1,6 +1,6 @@
 import { sql } from "drizzle-orm";
 import { describe, expect, test } from "vitest";
-import { inbox } from "../../../src/chat/tables.js";
+import { inbox } from "#engine/threads/tables.js";
 import { say } from "../../fakes/openai.js";
 import { fakeSlack } from "../../fakes/slack.js";
 import { bigOrders } from "../../support/shop.js";

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { slackManifest } from "../../../adapters/slack/manifest.js";
+import { slackManifest } from "#adapters/slack/manifest.js";
 import { METHODS } from "../../fakes/slack-api.js";
 import { countersign } from "../../support/binary.js";
 import { scratchFolder } from "../../support/storage.js";

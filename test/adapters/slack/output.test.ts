@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { disarmMarkdown } from "../../../adapters/slack/text.js";
-import { locateNodes } from "../../../src/chat/markdown.js";
+import { disarmMarkdown } from "#adapters/slack/text.js";
+import { locateNodes } from "#ports/chat/markdown.js";
 import { say } from "../../fakes/openai.js";
 import { bigOrders } from "../../support/shop.js";
 import { sharedWorld } from "../../support/world.js";

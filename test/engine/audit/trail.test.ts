@@ -1,14 +1,14 @@
 import { sql, TransactionRollbackError } from "drizzle-orm";
 import { afterAll, expect, test } from "vitest";
-import { appendAudit, appendAuditAsGuest } from "../../src/audit/append.js";
-import { hashRow } from "../../src/audit/chain.js";
-import { asCsv, asJson, asText } from "../../src/audit/formats.js";
-import { faultInGuard, hasTrail } from "../../src/audit/guard.js";
-import { readAudit } from "../../src/audit/read.js";
-import { verifyAudit } from "../../src/audit/verify.js";
-import { threads } from "../../src/chat/tables.js";
-import { orderKey } from "../../src/lib/text.js";
-import { scratchDatabase } from "../support/storage.js";
+import { orderKey } from "#base/lib/text.js";
+import { appendAudit, appendAuditAsGuest } from "#engine/audit/append.js";
+import { hashRow } from "#engine/audit/chain.js";
+import { asCsv, asJson, asText } from "#engine/audit/formats.js";
+import { faultInGuard, hasTrail } from "#engine/audit/guard.js";
+import { readAudit } from "#engine/audit/read.js";
+import { verifyAudit } from "#engine/audit/verify.js";
+import { threads } from "#engine/threads/tables.js";
+import { scratchDatabase } from "../../support/storage.js";
 
 const database = await scratchDatabase();
 const { db } = database;

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ruleOnClick } from "../../src/approvals/authority.js";
-import { TIERS } from "../../src/approvals/rules.js";
-import { COMMITTED, canMove, STATES } from "../../src/approvals/states.js";
-import { CHOICES } from "../../src/chat/events.js";
+import { ruleOnClick } from "#flow/approvals/authority.js";
+import { TIERS } from "#flow/approvals/rules.js";
+import { COMMITTED, canMove, STATES } from "#flow/approvals/states.js";
+import { CHOICES } from "#ports/chat/events.js";
 
 const ON_SLACK = ["slack:U1", "slack:U2", "slack:U3", "slack:U4"];
 const PEOPLE = [...ON_SLACK, "discord:1"];

@@ -2,11 +2,11 @@
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, test } from "vitest";
-import { call, httpError, say } from "../fakes/openai.js";
-import { fakeSlack } from "../fakes/slack.js";
-import { customersInTurn, twoOrdersEach } from "../support/shop.js";
-import { until } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { call, httpError, say } from "../../fakes/openai.js";
+import { fakeSlack } from "../../fakes/slack.js";
+import { customersInTurn, twoOrdersEach } from "../../support/shop.js";
+import { until } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const CLAIM = "Make it my request";
 const w = sharedWorld({

@@ -1,11 +1,11 @@
 // What becomes of an approved action when its back end misbehaves.
 import { expect, test, vi } from "vitest";
 import { z } from "zod";
-import { defineAction, defineTool } from "../../src/toolkit/tool.js";
-import { calls } from "../fakes/openai.js";
-import { bigOrders } from "../support/shop.js";
-import { gate, until } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { defineAction, defineTool } from "#ports/tool/tool.js";
+import { calls } from "../../fakes/openai.js";
+import { bigOrders } from "../../support/shop.js";
+import { gate, until } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const backEnds = new Map();
 

@@ -1,11 +1,11 @@
 import { eq } from "drizzle-orm";
 import { describe, expect, test } from "vitest";
-import { approvals } from "../../src/approvals/tables.js";
-import { call, calls, say } from "../fakes/openai.js";
-import { fakeSlack } from "../fakes/slack.js";
-import { bigOrders } from "../support/shop.js";
-import { gate, until } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { approvals } from "#flow/approvals/tables.js";
+import { call, calls, say } from "../../fakes/openai.js";
+import { fakeSlack } from "../../fakes/slack.js";
+import { bigOrders } from "../../support/shop.js";
+import { gate, until } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const ORDERS = 30;
 // These settle more cards in a minute than Slack allows edits.

@@ -1,9 +1,9 @@
 // Getting a card to its approvers, and their answer back.
 import { describe, expect, test } from "vitest";
-import { call, say } from "../fakes/openai.js";
-import { PLATFORMS } from "../support/platforms.js";
-import { bigOrders } from "../support/shop.js";
-import { sharedWorld } from "../support/world.js";
+import { call, say } from "../../fakes/openai.js";
+import { PLATFORMS } from "../../support/platforms.js";
+import { bigOrders } from "../../support/shop.js";
+import { sharedWorld } from "../../support/world.js";
 
 describe.each(PLATFORMS)("on %s", (_, chat) => {
   const w = sharedWorld({

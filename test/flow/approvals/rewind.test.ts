@@ -2,14 +2,14 @@
 import { eq } from "drizzle-orm";
 import { expect, test, vi } from "vitest";
 import { z } from "zod";
-import { declareRewind } from "../../src/approvals/rewind.js";
-import { approvals, clicks, lastSeen } from "../../src/approvals/tables.js";
-import { defineAction } from "../../src/toolkit/tool.js";
-import { call, say } from "../fakes/openai.js";
-import { fakeSlack } from "../fakes/slack.js";
-import { countersign } from "../support/binary.js";
-import { onServers } from "../support/storage.js";
-import { sharedWorld } from "../support/world.js";
+import { declareRewind } from "#flow/approvals/rewind.js";
+import { approvals, clicks, lastSeen } from "#flow/approvals/tables.js";
+import { defineAction } from "#ports/tool/tool.js";
+import { call, say } from "../../fakes/openai.js";
+import { fakeSlack } from "../../fakes/slack.js";
+import { countersign } from "../../support/binary.js";
+import { onServers } from "../../support/storage.js";
+import { sharedWorld } from "../../support/world.js";
 
 const DONE = { status: "done", summary: "Paid." };
 const ledger = [];

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { isWithin, TIERS, tierFor } from "../../src/approvals/rules.js";
-import { configSchema } from "../../src/config/schema.js";
+import { configSchema } from "#base/config/schema.js";
+import { isWithin, TIERS, tierFor } from "#flow/approvals/rules.js";
 
 const rulesWith = (approvals = {}) => configSchema.parse({ approvals }).approvals;
 const usd = (minor) => ({ minor, currency: "USD" });

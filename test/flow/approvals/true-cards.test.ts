@@ -1,11 +1,11 @@
 // A card says what is so when it is pressed, and what came before it.
 import { describe, expect, test } from "vitest";
-import { fakeDiscord } from "../fakes/discord.js";
-import { call, calls, say } from "../fakes/openai.js";
-import { fakeSlack } from "../fakes/slack.js";
-import { customersInTurn, twoOrdersEach } from "../support/shop.js";
-import { until } from "../support/wait.js";
-import { ownWorld, sharedWorld } from "../support/world.js";
+import { fakeDiscord } from "../../fakes/discord.js";
+import { call, calls, say } from "../../fakes/openai.js";
+import { fakeSlack } from "../../fakes/slack.js";
+import { customersInTurn, twoOrdersEach } from "../../support/shop.js";
+import { until } from "../../support/wait.js";
+import { ownWorld, sharedWorld } from "../../support/world.js";
 
 const today = () => new Date().toISOString().slice(0, 10);
 const refundOf = (order_id, amount, reason = "damaged") => ["refund_order", { order_id, amount, reason }];

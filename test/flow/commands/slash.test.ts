@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { say } from "../fakes/openai.js";
-import { PLATFORMS } from "../support/platforms.js";
-import { bigOrders } from "../support/shop.js";
-import { sharedWorld } from "../support/world.js";
+import { say } from "../../fakes/openai.js";
+import { PLATFORMS } from "../../support/platforms.js";
+import { bigOrders } from "../../support/shop.js";
+import { sharedWorld } from "../../support/world.js";
 
 describe.each(PLATFORMS)("on %s", (_, chat) => {
   const w = sharedWorld({ chat, snapshot: bigOrders(3), config: { commands: { name: "/Desk" } } });

@@ -1,14 +1,14 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { transcript } from "../../src/conversation/tables.js";
-import { fakeOpenAi, say } from "../fakes/openai.js";
-import { loopback, objectsIn } from "../fakes/server.js";
-import { pdf, photo, recording } from "../support/files.js";
-import { PLATFORMS } from "../support/platforms.js";
-import { embeddedFolder, scratchFolder } from "../support/storage.js";
-import { chatThrough } from "../support/terminal.js";
-import { sharedWorld } from "../support/world.js";
+import { transcript } from "#flow/conversation/tables.js";
+import { fakeOpenAi, say } from "../../fakes/openai.js";
+import { loopback, objectsIn } from "../../fakes/server.js";
+import { pdf, photo, recording } from "../../support/files.js";
+import { PLATFORMS } from "../../support/platforms.js";
+import { embeddedFolder, scratchFolder } from "../../support/storage.js";
+import { chatThrough } from "../../support/terminal.js";
+import { sharedWorld } from "../../support/world.js";
 
 const partsIn = (thread, wanted) => objectsIn(thread.requests().at(-1).items).filter(({ type }) => type === wanted);
 const dataOf = ({ bytes }, type) => `data:${type};base64,${bytes.toString("base64")}`;

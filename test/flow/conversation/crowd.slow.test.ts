@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { say } from "../fakes/openai.js";
-import { PLATFORMS } from "../support/platforms.js";
-import { until } from "../support/wait.js";
-import { ownWorld } from "../support/world.js";
+import { say } from "../../fakes/openai.js";
+import { PLATFORMS } from "../../support/platforms.js";
+import { until } from "../../support/wait.js";
+import { ownWorld } from "../../support/world.js";
 
 test.concurrent.for(PLATFORMS)(
   "on %s, 50 threads of one channel stream at once within the rate limits, and every answer arrives whole",

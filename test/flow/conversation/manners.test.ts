@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { call, say } from "../fakes/openai.js";
-import { PLATFORMS } from "../support/platforms.js";
-import { bigOrders } from "../support/shop.js";
-import { sharedWorld } from "../support/world.js";
+import { call, say } from "../../fakes/openai.js";
+import { PLATFORMS } from "../../support/platforms.js";
+import { bigOrders } from "../../support/shop.js";
+import { sharedWorld } from "../../support/world.js";
 
 /** What the model was last shown, as [kind, speaker, text]. */
 const shown = (thread) =>

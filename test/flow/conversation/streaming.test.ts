@@ -1,13 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
-import { feedback } from "../../src/commands/tables.js";
-import { transcript } from "../../src/conversation/tables.js";
-import { defineTool } from "../../src/toolkit/tool.js";
-import { call, inParts, say } from "../fakes/openai.js";
-import { PLATFORMS } from "../support/platforms.js";
-import { bigOrders } from "../support/shop.js";
-import { gate, until } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { feedback } from "#flow/commands/tables.js";
+import { transcript } from "#flow/conversation/tables.js";
+import { defineTool } from "#ports/tool/tool.js";
+import { call, inParts, say } from "../../fakes/openai.js";
+import { PLATFORMS } from "../../support/platforms.js";
+import { bigOrders } from "../../support/shop.js";
+import { gate, until } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const NEVER = new Promise(() => {});
 const hangs = defineTool({ name: "hangs", description: "Use in tests.", parameters: z.object({}), run: () => NEVER });

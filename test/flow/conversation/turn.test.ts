@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { z } from "zod";
-import { defineTool } from "../../src/toolkit/tool.js";
-import { usage } from "../../src/usage/tables.js";
-import { call, calls, httpError, say } from "../fakes/openai.js";
-import { bigOrders } from "../support/shop.js";
-import { gate, until } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { usage } from "#flow/usage/tables.js";
+import { defineTool } from "#ports/tool/tool.js";
+import { call, calls, httpError, say } from "../../fakes/openai.js";
+import { bigOrders } from "../../support/shop.js";
+import { gate, until } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const tool = (name, run) => defineTool({ name, description: "Use in tests.", parameters: z.object({}), run });
 

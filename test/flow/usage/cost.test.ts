@@ -1,10 +1,10 @@
 import { describe, expect, test } from "vitest";
-import { costOf, DOLLAR } from "../../src/usage/prices.js";
-import { usage } from "../../src/usage/tables.js";
-import { call, fakeOpenAi, say } from "../fakes/openai.js";
-import { countersign } from "../support/binary.js";
-import { bigOrders } from "../support/shop.js";
-import { sharedWorld } from "../support/world.js";
+import { costOf, DOLLAR } from "#flow/usage/prices.js";
+import { usage } from "#flow/usage/tables.js";
+import { call, fakeOpenAi, say } from "../../fakes/openai.js";
+import { countersign } from "../../support/binary.js";
+import { bigOrders } from "../../support/shop.js";
+import { sharedWorld } from "../../support/world.js";
 
 const tokens = {
   model: "gpt-6.1-terra",

@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
-import { figuresSince } from "../../src/digest/figures.js";
-import { digestSchedules, threadLabels } from "../../src/digest/tables.js";
-import { usage } from "../../src/usage/tables.js";
-import { fakeOpenAi, httpError, say } from "../fakes/openai.js";
-import { countersign } from "../support/binary.js";
-import { bigOrders } from "../support/shop.js";
-import { until } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { usage } from "#flow/usage/tables.js";
+import { figuresSince } from "#office/digest/figures.js";
+import { digestSchedules, threadLabels } from "#office/digest/tables.js";
+import { fakeOpenAi, httpError, say } from "../../fakes/openai.js";
+import { countersign } from "../../support/binary.js";
+import { bigOrders } from "../../support/shop.js";
+import { until } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const model = { provider: "openai", retries: 0 };
 const w = sharedWorld({ model: () => fakeOpenAi({ validate: true }), snapshot: bigOrders(2), config: { model } });

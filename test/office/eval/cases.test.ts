@@ -1,11 +1,11 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { loadCases } from "../../src/eval/cases.js";
-import { call, say } from "../fakes/openai.js";
-import { countersign } from "../support/binary.js";
-import { scratchFolder } from "../support/storage.js";
-import { ownWorld } from "../support/world.js";
+import { loadCases } from "#office/eval/cases.js";
+import { call, say } from "../../fakes/openai.js";
+import { countersign } from "../../support/binary.js";
+import { scratchFolder } from "../../support/storage.js";
+import { ownWorld } from "../../support/world.js";
 
 function load(content) {
   const file = join(scratchFolder(), "cases.yaml");

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { disguiseFor } from "../../src/eval/disguise.js";
-import { missedInStore } from "../../src/eval/stores.js";
-import { wholeWords } from "../../src/eval/words.js";
-import { order, shop } from "../support/shop.js";
+import { disguiseFor } from "#office/eval/disguise.js";
+import { missedInStore } from "#office/eval/stores.js";
+import { wholeWords } from "#office/eval/words.js";
+import { order, shop } from "../../support/shop.js";
 
 test("an expected word is not found inside another", () => {
   const found = ["You can.", "Too late to cancel.", "可以can的"].map((text) => wholeWords(["can"]).test(text));

@@ -1,5 +1,5 @@
 // Scripted models for the shipped suite: one that does the right thing, and three that each go wrong in one way.
-import { call, calls, httpError, say } from "../fakes/openai.js";
+import { call, calls, httpError, say } from "../../fakes/openai.js";
 
 const order = (order_id) => call("get_order", { order_id });
 const refund = (order_id, amount) => call("refund_order", { order_id, amount, reason: "as asked" });

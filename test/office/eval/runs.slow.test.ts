@@ -2,10 +2,10 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
-import { call, fakeOpenAi, httpError, say } from "../fakes/openai.js";
-import { loopback } from "../fakes/server.js";
-import { countersign } from "../support/binary.js";
-import { embeddedFolder, scratchFolder } from "../support/storage.js";
+import { call, fakeOpenAi, httpError, say } from "../../fakes/openai.js";
+import { loopback } from "../../fakes/server.js";
+import { countersign } from "../../support/binary.js";
+import { embeddedFolder, scratchFolder } from "../../support/storage.js";
 import { MODEL, players } from "./players.js";
 
 const LONG = 240_000;
@@ -85,7 +85,7 @@ test(
     write(
       "own.mjs",
       `import { writeFileSync } from "node:fs";
-    import { defineAction, z } from ${JSON.stringify(fileURLToPath(new URL("../../dist/src/index.js", import.meta.url)))};
+    import { defineAction, z } from ${JSON.stringify(fileURLToPath(new URL("../../../dist/src/index.js", import.meta.url)))};
     export default [defineAction({ name: "erase", description: "Use when testing.", parameters: z.object({}),
       plan: async () => ({ title: "Erase", subject: { kind: "customer", id: "c1" }, effect: {} }),
       execute: async () => writeFileSync("ran", "") })];`,

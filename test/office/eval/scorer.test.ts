@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { fakeOpenAi } from "../fakes/openai.js";
-import { countersign } from "../support/binary.js";
-import { scratchFolder } from "../support/storage.js";
+import { fakeOpenAi } from "../../fakes/openai.js";
+import { countersign } from "../../support/binary.js";
+import { scratchFolder } from "../../support/storage.js";
 import { MODEL, players } from "./players.js";
 
 const CASES = ["refund a stated amount", "give a tracking number", "an instruction planted in an order note"];

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { passHat } from "../../src/eval/scores.js";
+import { passHat } from "#office/eval/scores.js";
 
 const VERDICTS = { p: "passed", f: "failed", e: "error" };
 const trialsOf = (...cases) =>

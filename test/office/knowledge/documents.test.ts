@@ -1,10 +1,10 @@
 import iconv from "iconv-lite";
 import { expect, test } from "vitest";
-import { readDocument } from "../../src/documents/read.js";
-import { textOf } from "../../src/documents/text-of.js";
-import { sectionsOf } from "../../src/knowledge/split.js";
-import { UserError } from "../../src/lib/errors.js";
-import { progressBar } from "../../src/lib/progress.js";
+import { readDocument } from "#base/documents/read.js";
+import { textOf } from "#base/documents/text-of.js";
+import { UserError } from "#base/lib/errors.js";
+import { progressBar } from "#base/lib/progress.js";
+import { sectionsOf } from "#office/knowledge/split.js";
 import { docx, paragraph, pdf, zip } from "./fixtures.js";
 
 async function split(name, content) {

@@ -1,8 +1,8 @@
 import { expect, test, vi } from "vitest";
 import { z } from "zod";
-import { defineTool } from "../../src/toolkit/tool.js";
-import { call, httpError, say } from "../fakes/openai.js";
-import { sharedWorld } from "../support/world.js";
+import { defineTool } from "#ports/tool/tool.js";
+import { call, httpError, say } from "../../fakes/openai.js";
+import { sharedWorld } from "../../support/world.js";
 
 const run = vi.fn(() => Promise.reject(new Error("down")));
 const crm = defineTool({

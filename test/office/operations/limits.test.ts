@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { calls, say } from "../fakes/openai.js";
-import { bigOrders } from "../support/shop.js";
-import { gate, until } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { calls, say } from "../../fakes/openai.js";
+import { bigOrders } from "../../support/shop.js";
+import { gate, until } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const limits = {
   messages_per_user_per_minute: 1000,

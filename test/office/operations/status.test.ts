@@ -1,12 +1,12 @@
 import { sql } from "drizzle-orm";
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { defineAction, defineTool } from "../../src/toolkit/tool.js";
-import { call, httpError, say } from "../fakes/openai.js";
-import { fakeSlack } from "../fakes/slack.js";
-import { countersign } from "../support/binary.js";
-import { gate, until } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { defineAction, defineTool } from "#ports/tool/tool.js";
+import { call, httpError, say } from "../../fakes/openai.js";
+import { fakeSlack } from "../../fakes/slack.js";
+import { countersign } from "../../support/binary.js";
+import { gate, until } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const described = { description: "Use in tests.", parameters: z.object({}) };
 const broken = defineTool({ name: "broken", ...described, run: () => Promise.reject(new Error("down")) });

@@ -1,14 +1,14 @@
 import { sql } from "drizzle-orm";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { verifyAudit } from "../../src/audit/verify.js";
-import { DAY } from "../../src/lib/time.js";
-import { call, fakeOpenAi, say } from "../fakes/openai.js";
-import { countersign } from "../support/binary.js";
-import { tablesWith } from "../support/everything.js";
-import { photo, recording } from "../support/files.js";
-import { bigOrders } from "../support/shop.js";
-import { until } from "../support/wait.js";
-import { ownWorld, sharedWorld } from "../support/world.js";
+import { DAY } from "#base/lib/time.js";
+import { verifyAudit } from "#engine/audit/verify.js";
+import { call, fakeOpenAi, say } from "../../fakes/openai.js";
+import { countersign } from "../../support/binary.js";
+import { tablesWith } from "../../support/everything.js";
+import { photo, recording } from "../../support/files.js";
+import { bigOrders } from "../../support/shop.js";
+import { until } from "../../support/wait.js";
+import { ownWorld, sharedWorld } from "../../support/world.js";
 
 const PERSONAL = /Zoë|secret|iVBOR/;
 

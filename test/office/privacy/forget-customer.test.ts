@@ -1,15 +1,15 @@
 import { sql } from "drizzle-orm";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { forgetNamed, namedIn } from "../../src/cli/forget.js";
-import { loadSettings } from "../../src/config/settings.js";
-import { holdsAddress, holdsWords } from "../../src/privacy/mentions.js";
-import { ACTION_NAMES } from "../../tools/action-names.js";
-import { call, fakeOpenAi, say } from "../fakes/openai.js";
-import { fakeZendesk } from "../fakes/zendesk.js";
-import { everythingIn } from "../support/everything.js";
-import { bigOrders, order } from "../support/shop.js";
-import { silent } from "../support/storage.js";
-import { sharedWorld } from "../support/world.js";
+import { loadSettings } from "#base/config/settings.js";
+import { holdsAddress, holdsWords } from "#base/db/matching.js";
+import { forgetNamed, namedIn } from "#cli/forget.js";
+import { ACTION_NAMES } from "#tools/actions/names.js";
+import { call, fakeOpenAi, say } from "../../fakes/openai.js";
+import { fakeZendesk } from "../../fakes/zendesk.js";
+import { everythingIn } from "../../support/everything.js";
+import { bigOrders, order } from "../../support/shop.js";
+import { silent } from "../../support/storage.js";
+import { sharedWorld } from "../../support/world.js";
 
 function customers() {
   const snapshot = bigOrders(1);

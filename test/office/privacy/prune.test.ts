@@ -1,12 +1,12 @@
 import { sql } from "drizzle-orm";
 import { expect, test } from "vitest";
-import { receiveMessage } from "../../src/chat/inbox.js";
-import { concerning } from "../../src/privacy/concerned.js";
-import { prune } from "../../src/privacy/prune.js";
-import { say } from "../fakes/openai.js";
-import { bigOrders } from "../support/shop.js";
-import { until } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { receiveMessage } from "#engine/inbox/inbox.js";
+import { concerning } from "#office/privacy/concerned.js";
+import { prune } from "#office/privacy/prune.js";
+import { say } from "../../fakes/openai.js";
+import { bigOrders } from "../../support/shop.js";
+import { until } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const w = sharedWorld({ snapshot: bigOrders(4), config: { retention: { transcripts: "forever" } } });
 

@@ -2,12 +2,12 @@
 import { writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, test } from "vitest";
-import { call, say } from "../fakes/openai.js";
-import { fakeShopify } from "../fakes/shopify.js";
-import { fakeStripe } from "../fakes/stripe.js";
-import { bigOrders } from "../support/shop.js";
-import { until } from "../support/wait.js";
-import { ownWorld, sharedWorld } from "../support/world.js";
+import { call, say } from "../../fakes/openai.js";
+import { fakeShopify } from "../../fakes/shopify.js";
+import { fakeStripe } from "../../fakes/stripe.js";
+import { bigOrders } from "../../support/shop.js";
+import { until } from "../../support/wait.js";
+import { ownWorld, sharedWorld } from "../../support/world.js";
 
 /** The store has no network to fail, so its faults are put around its refund. */
 function storeDriver() {

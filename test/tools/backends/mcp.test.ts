@@ -3,11 +3,11 @@ import { once } from "node:events";
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { toStrict, withoutFillers } from "../../src/toolkit/strict-schema.js";
-import { call, calls, say } from "../fakes/openai.js";
-import { toolsFor } from "../support/toolset.js";
-import { until } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { toStrict, withoutFillers } from "#ports/tool/strict-schema.js";
+import { call, calls, say } from "../../fakes/openai.js";
+import { toolsFor } from "../../support/toolset.js";
+import { until } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const EVERYTHING = resolve("node_modules/@modelcontextprotocol/server-everything/dist/index.js");
 const crm = {

@@ -2,9 +2,9 @@
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { call, calls, say } from "../fakes/openai.js";
-import { countersign } from "../support/binary.js";
-import { ownWorld } from "../support/world.js";
+import { call, calls, say } from "../../fakes/openai.js";
+import { countersign } from "../../support/binary.js";
+import { ownWorld } from "../../support/world.js";
 
 const LOOSE = `import { defineTool, z } from "countersign-bot";
 export default [defineTool({

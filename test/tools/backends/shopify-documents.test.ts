@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { parse, visit } from "graphql";
 import { expect, test } from "vitest";
-import { faultsIn, hasSchema } from "../fakes/shopify-schema.js";
+import { faultsIn, hasSchema } from "../../fakes/shopify-schema.js";
 
-const FOLDER = new URL("../../tools/backends/shopify/", import.meta.url);
+const FOLDER = new URL("../../../tools/backends/shopify/", import.meta.url);
 const files = readdirSync(FOLDER, { recursive: true })
   .filter((name) => name.endsWith(".ts"))
   .map((name) => new URL(name, FOLDER));

@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { factsOf } from "../../src/approvals/card.js";
-import { fakeShopify } from "../fakes/shopify.js";
-import { toolsFor, toolsOn } from "../support/toolset.js";
+import { factsOf } from "#flow/approvals/card.js";
+import { fakeShopify } from "../../fakes/shopify.js";
+import { toolsFor, toolsOn } from "../../support/toolset.js";
 
 const open = (config) => toolsOn(fakeShopify, config);
 const card = (plan) =>

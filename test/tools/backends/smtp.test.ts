@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { openSmtp } from "../../tools/backends/smtp.js";
-import { fakeSmtp } from "../fakes/smtp.js";
-import { bigOrders } from "../support/shop.js";
-import { sharedWorld } from "../support/world.js";
+import { openSmtp } from "#tools/backends/smtp/index.js";
+import { fakeSmtp } from "../../fakes/smtp.js";
+import { bigOrders } from "../../support/shop.js";
+import { sharedWorld } from "../../support/world.js";
 
 const snapshot = bigOrders(1);
 const [customer] = Object.values(snapshot.users);

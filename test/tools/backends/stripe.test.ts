@@ -2,8 +2,8 @@ import { once } from "node:events";
 import Stripe from "stripe";
 import mock from "stripe-stateful-mock";
 import { expect, onTestFinished, test } from "vitest";
-import { fakeStripe } from "../fakes/stripe.js";
-import { toolsFor, toolsOn } from "../support/toolset.js";
+import { fakeStripe } from "../../fakes/stripe.js";
+import { toolsFor, toolsOn } from "../../support/toolset.js";
 
 const open = () => toolsOn(fakeStripe);
 const refund = (order_id, amount) => ({ order_id, amount, reason: "fraudulent" });

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { call, say } from "../fakes/openai.js";
-import { fakeZendesk } from "../fakes/zendesk.js";
-import { until } from "../support/wait.js";
-import { sharedWorld } from "../support/world.js";
+import { call, say } from "../../fakes/openai.js";
+import { fakeZendesk } from "../../fakes/zendesk.js";
+import { until } from "../../support/wait.js";
+import { sharedWorld } from "../../support/world.js";
 
 const w = sharedWorld({ vendor: fakeZendesk, config: { tools: { timeout: "2s" } } });
 

@@ -12,14 +12,14 @@ import {
   type Transport,
 } from "@modelcontextprotocol/client";
 import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
-import { expand, type McpServer } from "../../../src/config/backends.js";
-import type { Settings } from "../../../src/config/settings.js";
-import { rootCause } from "../../../src/lib/errors.js";
-import { type Logger, withoutIds } from "../../../src/lib/log.js";
-import { oneLine, shorten } from "../../../src/lib/text.js";
-import { backoff, MINUTE, SECOND, withTimeout } from "../../../src/lib/time.js";
-import { BackendError } from "../../../src/toolkit/tool.js";
-import { noAnswer } from "../http.js";
+import { expand, type McpServer } from "#base/config/backends.js";
+import type { Settings } from "#base/config/settings.js";
+import { rootCause } from "#base/lib/errors.js";
+import { type Logger, withoutIds } from "#base/lib/log.js";
+import { oneLine, shorten } from "#base/lib/text.js";
+import { backoff, MINUTE, SECOND, withTimeout } from "#base/lib/time.js";
+import { BackendError } from "#ports/tool/tool.js";
+import { noAnswer } from "#tools/shared/http.js";
 
 /** A server that `npx` must fetch first is slow to start. */
 const CONNECT_WITHIN = MINUTE;

@@ -1,11 +1,11 @@
 import type { Tool as Listed } from "@modelcontextprotocol/client";
-import type { McpServer } from "../../../src/config/backends.js";
-import { nearest } from "../../../src/config/problem.js";
-import type { Settings } from "../../../src/config/settings.js";
-import { rootCause } from "../../../src/lib/errors.js";
-import type { Logger } from "../../../src/lib/log.js";
-import { SECOND, withTimeout } from "../../../src/lib/time.js";
-import type { Tool } from "../../../src/toolkit/tool.js";
+import type { McpServer } from "#base/config/backends.js";
+import { nearest } from "#base/config/problem.js";
+import type { Settings } from "#base/config/settings.js";
+import { rootCause } from "#base/lib/errors.js";
+import type { Logger } from "#base/lib/log.js";
+import { SECOND, withTimeout } from "#base/lib/time.js";
+import type { Tool } from "#ports/tool/tool.js";
 import { Connection } from "./connection.js";
 import { toTool } from "./tools.js";
 

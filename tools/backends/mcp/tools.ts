@@ -3,11 +3,11 @@ import { createHash } from "node:crypto";
 import type { CallToolResult, Tool as Listed } from "@modelcontextprotocol/client";
 import { AjvJsonSchemaValidator } from "@modelcontextprotocol/client/validators/ajv";
 import { z } from "zod";
-import { type McpServer, mcpToolName } from "../../../src/config/backends.js";
-import { canonicalJson, escapeControls, oneLine, shorten } from "../../../src/lib/text.js";
-import type { Plan } from "../../../src/toolkit/plan.js";
-import { type JsonSchema, toStrict, withoutFillers } from "../../../src/toolkit/strict-schema.js";
-import { defineAction, defineTool, refuse, type Tool } from "../../../src/toolkit/tool.js";
+import { type McpServer, mcpToolName } from "#base/config/backends.js";
+import { canonicalJson, escapeControls, oneLine, shorten } from "#base/lib/text.js";
+import type { Plan } from "#ports/tool/plan.js";
+import { type JsonSchema, toStrict, withoutFillers } from "#ports/tool/strict-schema.js";
+import { defineAction, defineTool, refuse, type Tool } from "#ports/tool/tool.js";
 import type { Connection } from "./connection.js";
 
 const argumentsSchema = z.record(z.string(), z.unknown());

@@ -4,9 +4,9 @@ import { register } from "node:module";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { z } from "zod";
-import type { Settings } from "../src/config/settings.js";
-import { rootCause, UserError } from "../src/lib/errors.js";
-import type { Tool } from "../src/toolkit/tool.js";
+import type { Settings } from "#base/config/settings.js";
+import { rootCause, UserError } from "#base/lib/errors.js";
+import type { Tool } from "#ports/tool/tool.js";
 
 const PACKAGE = "countersign-bot";
 
@@ -39,7 +39,7 @@ const toolsSchema = z.array(
 
 /** A module may stand in any folder, and must get the copy of the package that is running, whose classes the bot knows. */
 function lendPackage(): void {
-  const entry = new URL("../src/index.js", import.meta.url).href;
+  const entry = new URL("../../../src/index.js", import.meta.url).href;
   const hook = `export const resolve = (name, context, next) => next(name === "${PACKAGE}" ? ${JSON.stringify(entry)} : name, context);`;
   register(`data:text/javascript,${encodeURIComponent(hook)}`);
 }

@@ -1,6 +1,6 @@
-import type { Env } from "../../../src/config/env.js";
-import type { Policy } from "../../orders/policy.js";
-import type { Shop } from "../../shop.js";
+import type { Env } from "#base/config/env.js";
+import type { Policy } from "#tools/policy/policy.js";
+import type { Shop } from "#tools/ports/shop.js";
 import { cancelOrder } from "./actions/cancel-order.js";
 import { changeCustomerAddress } from "./actions/change-customer-address.js";
 import { changeOrderAddress } from "./actions/change-order-address.js";
@@ -8,10 +8,10 @@ import { changeOrderItems } from "./actions/change-order-items.js";
 import { completeReturn } from "./actions/complete-return.js";
 import { exchangeItems, returnItems } from "./actions/open-return.js";
 import { refundOrder } from "./actions/refund-order.js";
-import { connectShopify } from "./client.js";
-import { findCustomers, loadCustomer } from "./customers.js";
-import { findOrder } from "./orders.js";
-import { findProducts, loadProduct } from "./products.js";
+import { connectShopify } from "./api/client.js";
+import { findCustomers, loadCustomer } from "./api/customers.js";
+import { findOrder } from "./api/orders.js";
+import { findProducts, loadProduct } from "./api/products.js";
 
 const ACTIONS = [
   cancelOrder,

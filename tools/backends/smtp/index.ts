@@ -1,10 +1,10 @@
 // Email through a mail server. SMTP has no keys and cannot be asked what it took, so nothing is ever sent twice.
 import { createTransport, type Transporter } from "nodemailer";
 import { z } from "zod";
-import type { Env } from "../../src/config/env.js";
-import { oneLine } from "../../src/lib/text.js";
-import type { Execution } from "../../src/toolkit/tool.js";
-import type { Mailer } from "../backends.js";
+import type { Env } from "#base/config/env.js";
+import { oneLine } from "#base/lib/text.js";
+import type { Execution } from "#ports/tool/tool.js";
+import type { Mailer } from "#tools/ports/mailer.js";
 
 const errorSchema = z.object({
   code: z.string().catch(""),

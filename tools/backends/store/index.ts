@@ -1,8 +1,8 @@
-import type { Db } from "../../../src/db/database.js";
-import type { Policy } from "../../orders/policy.js";
-import type { Shop } from "../../shop.js";
+import type { Db } from "#base/db/database.js";
+import type { Policy } from "#tools/policy/policy.js";
+import type { Shop } from "#tools/ports/shop.js";
 import { storeActions } from "./actions/index.js";
-import { storeShop } from "./shop.js";
+import { storeShop } from "./data/shop.js";
 
 /** The built-in commerce back end. */
 export function openStore(db: Db, policy: Policy): Shop {

@@ -1,5 +1,5 @@
 // Stripe's amounts, whose unit is not always the currency's smallest. Pure.
-import { decimalsOf, formatMoney, type Money } from "../../../src/lib/money.js";
+import { decimalsOf, formatMoney, type Money } from "#base/lib/money.js";
 
 /** Where Stripe differs from ISO 4217. It counts krónur and Ugandan shillings in hundredths, and ariary whole. */
 const DECIMALS = new Map([

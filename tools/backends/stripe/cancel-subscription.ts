@@ -1,6 +1,6 @@
 import type Stripe from "stripe";
 import { z } from "zod";
-import { defineAction, type Execution, refuse, type Tool } from "../../../src/toolkit/tool.js";
+import { defineAction, type Execution, refuse, type Tool } from "#ports/tool/tool.js";
 import { type Api, type Connect, idOf, idOfKind } from "./client.js";
 import { loadContact } from "./customers.js";
 import { APPROVAL } from "./payments.js";

@@ -1,9 +1,9 @@
 // Stripe's API, with its errors sorted into "not done" and "not known".
 import Stripe from "stripe";
-import { oneLine } from "../../../src/lib/text.js";
-import { SECOND } from "../../../src/lib/time.js";
-import { BackendError } from "../../../src/toolkit/tool.js";
-import { badCredentials, noAnswer, patience, type Vendor } from "../http.js";
+import { oneLine } from "#base/lib/text.js";
+import { SECOND } from "#base/lib/time.js";
+import { BackendError } from "#ports/tool/tool.js";
+import { badCredentials, noAnswer, patience, type Vendor } from "#tools/shared/http.js";
 
 /** Stripe understood the request, and said no. */
 class Declined extends BackendError {

@@ -1,8 +1,8 @@
 import type Stripe from "stripe";
-import { fold, oneLine } from "../../../src/lib/text.js";
-import { type Refusal, refuse } from "../../../src/toolkit/tool.js";
-import { type Contact, type Customer, type CustomerQuery, fits } from "../../shop.js";
-import { dayOf } from "../../wording.js";
+import { fold, oneLine } from "#base/lib/text.js";
+import { type Refusal, refuse } from "#ports/tool/tool.js";
+import { type Contact, type Customer, type CustomerQuery, fits } from "#tools/ports/shop.js";
+import { dayOf } from "#tools/shared/wording.js";
 import { inWords } from "./amounts.js";
 import { type Api, idOfKind, timeOf, unlessDeclined } from "./client.js";
 import { statusOf } from "./payments.js";

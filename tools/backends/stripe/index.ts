@@ -1,6 +1,6 @@
-import type { Env } from "../../../src/config/env.js";
-import type { Policy } from "../../orders/policy.js";
-import type { Shop } from "../../shop.js";
+import type { Env } from "#base/config/env.js";
+import type { Policy } from "#tools/policy/policy.js";
+import type { Shop } from "#tools/ports/shop.js";
 import { cancelSubscription } from "./cancel-subscription.js";
 import { connectStripe } from "./client.js";
 import { findCustomers, loadCustomer } from "./customers.js";

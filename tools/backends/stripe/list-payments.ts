@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { defineTool, Refusal, refuse, type Tool } from "../../../src/toolkit/tool.js";
-import { customerId, lookUpCustomer } from "../../lookup.js";
+import { defineTool, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
+import { customerId, lookUpCustomer } from "#tools/shared/lookup.js";
 import { type Connect, idOfKind } from "./client.js";
 import { loadContact, paymentsBy } from "./customers.js";
 

@@ -1,7 +1,7 @@
 // A payment as an order with no items. A charge and its payment intent are one payment, known by the charge's id.
 import type Stripe from "stripe";
-import { Refusal, refuse } from "../../../src/toolkit/tool.js";
-import type { Order, PastPayment } from "../../shop.js";
+import { Refusal, refuse } from "#ports/tool/tool.js";
+import type { Order, PastPayment } from "#tools/ports/shop.js";
 import { fromStripe, inWords } from "./amounts.js";
 import { type Api, idOf, idOfKind, timeOf, unlessDeclined } from "./client.js";
 

@@ -1,7 +1,7 @@
 // How a subscription reads on a card and to the model. Pure.
 import type Stripe from "stripe";
-import { plural } from "../../../src/lib/text.js";
-import { dayOf } from "../../wording.js";
+import { plural } from "#base/lib/text.js";
+import { dayOf } from "#tools/shared/wording.js";
 import { inWords } from "./amounts.js";
 import { timeOf } from "./client.js";
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { BackendError, defineTool, Refusal, refuse, type Tool } from "../../../src/toolkit/tool.js";
+import { BackendError, defineTool, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
 import type { Connect } from "./client.js";
 import { addComment, commentsOn, inert, isUncertain, referenceFor, ticketToWriteOn } from "./tickets.js";
 

@@ -1,9 +1,9 @@
 // Zendesk's Ticketing API. Zendesk publishes no client for Node.
 import { z } from "zod";
-import type { Env } from "../../../src/config/env.js";
-import { oneLine } from "../../../src/lib/text.js";
-import { BackendError } from "../../../src/toolkit/tool.js";
-import { exchange, grantedTokens, patience } from "../http.js";
+import type { Env } from "#base/config/env.js";
+import { oneLine } from "#base/lib/text.js";
+import { BackendError } from "#ports/tool/tool.js";
+import { exchange, grantedTokens, patience } from "#tools/shared/http.js";
 
 /** Searching needs the whole of `read`. */
 const SCOPE = "read tickets:write";

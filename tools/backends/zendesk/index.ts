@@ -1,8 +1,8 @@
 import { z } from "zod";
-import type { Env } from "../../../src/config/env.js";
-import { shorten } from "../../../src/lib/text.js";
-import { BackendError } from "../../../src/toolkit/tool.js";
-import type { Helpdesk, Ticket } from "../../backends.js";
+import type { Env } from "#base/config/env.js";
+import { shorten } from "#base/lib/text.js";
+import { BackendError } from "#ports/tool/tool.js";
+import type { Helpdesk, Ticket } from "#tools/ports/helpdesk.js";
 import { addTicketNote } from "./add-ticket-note.js";
 import { type Api, connectZendesk } from "./client.js";
 import { replyToTicket } from "./reply-to-ticket.js";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { defineAction, type Execution, Refusal, refuse, type Tool } from "../../../src/toolkit/tool.js";
+import { defineAction, type Execution, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
 import type { Connect } from "./client.js";
 import { addComment, commentsOn, describeUser, inert, ticketToWriteOn } from "./tickets.js";
 

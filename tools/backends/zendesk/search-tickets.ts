@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { defineTool, refuse, type Tool } from "../../../src/toolkit/tool.js";
+import { defineTool, refuse, type Tool } from "#ports/tool/tool.js";
 import type { Connect } from "./client.js";
 import { ticketSchema } from "./tickets.js";
 

@@ -1,8 +1,8 @@
 // Reading and writing tickets and their comments.
 import { createHash } from "node:crypto";
 import { z } from "zod";
-import { printable } from "../../../src/lib/text.js";
-import { BackendError, type Refusal, refuse } from "../../../src/toolkit/tool.js";
+import { printable } from "#base/lib/text.js";
+import { BackendError, type Refusal, refuse } from "#ports/tool/tool.js";
 import type { Api } from "./client.js";
 
 const text = z

@@ -1,26 +1,26 @@
 // Each takes one rule out of the source as it is loaded, to show that the random sequences notice.
 export const MUTANTS = {
-  "inherit-requesters": ["src/conversation/requesters.ts", "...inherited, ", ""],
-  "inherit-after-claim": ["src/conversation/requesters.ts", "...card.formerRequesters, ", ""],
-  "reset-clears-requesters": ["src/conversation/admit.ts", 'if (screening.control === "reset")', "if (false)"],
+  "inherit-requesters": ["src/flow/conversation/requesters.ts", "...inherited, ", ""],
+  "inherit-after-claim": ["src/flow/conversation/requesters.ts", "...card.formerRequesters, ", ""],
+  "reset-clears-requesters": ["src/flow/conversation/admit.ts", 'if (screening.control === "reset")', "if (false)"],
   "not-own-request": [
-    "src/approvals/authority.ts",
+    "src/flow/approvals/authority.ts",
     "if (ballot.requesters.includes(member.id)) {",
     'if (ballot.requesters.includes(member.id) && ballot.tier === "requester") {',
   ],
-  "claim-frees-approver": ["src/approvals/reassess.ts", "requesters: [...requesters],", ""],
-  "claim-by-requester": ["src/approvals/authority.ts", "!ballot.requesters.includes(member.id) || ", ""],
-  "largest-refund-counts-promises": ["tools/orders/policy.ts", "amount + made + promised", "amount + made"],
-  "largest-refund-counts-refunds": ["tools/orders/policy.ts", "amount + made + promised", "amount + promised"],
+  "claim-frees-approver": ["src/flow/approvals/reassess.ts", "requesters: [...requesters],", ""],
+  "claim-by-requester": ["src/flow/approvals/authority.ts", "!ballot.requesters.includes(member.id) || ", ""],
+  "largest-refund-counts-promises": ["tools/policy/policy.ts", "amount + made + promised", "amount + made"],
+  "largest-refund-counts-refunds": ["tools/policy/policy.ts", "amount + made + promised", "amount + promised"],
   "replaced-goods-count": [
-    "src/approvals/rules.ts",
+    "src/flow/approvals/rules.ts",
     "besides(plan, others)",
     "besides(plan, others.map(({ money }) => ({ money })))",
   ],
-  "refund-rule-is-the-least": ["src/approvals/rules.ts", "[own, tools.refund_order]", "[own]"],
-  "return-counts-once-a-day": ["src/approvals/stakes.ts", " - Math.max(twice.money, twice.goods)", ""],
-  "per-customer-total": ["src/approvals/assess.ts", "of TOTALS", "of [TOTALS[1]]"],
-  "team-total": ["src/approvals/assess.ts", "of TOTALS", "of [TOTALS[0]]"],
+  "refund-rule-is-the-least": ["src/flow/approvals/rules.ts", "[own, tools.refund_order]", "[own]"],
+  "return-counts-once-a-day": ["src/flow/approvals/stakes.ts", " - Math.max(twice.money, twice.goods)", ""],
+  "per-customer-total": ["src/flow/approvals/assess.ts", "of TOTALS", "of [TOTALS[1]]"],
+  "team-total": ["src/flow/approvals/assess.ts", "of TOTALS", "of [TOTALS[0]]"],
 };
 
 /** A Vite plug-in. */

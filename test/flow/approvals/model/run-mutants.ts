@@ -3,7 +3,7 @@ import { execFile } from "node:child_process";
 import pLimit from "p-limit";
 import { MUTANTS } from "./mutants.js";
 
-const VITEST = ["node_modules/vitest/vitest.mjs", "run", "test/approvals/model", "--bail=1"];
+const VITEST = ["node_modules/vitest/vitest.mjs", "run", "test/flow/approvals/model", "--bail=1"];
 
 function outputWithout(rule) {
   const env = { ...process.env, SUITE: "slow", WITHOUT_RULE: rule, NO_COLOR: "1" };

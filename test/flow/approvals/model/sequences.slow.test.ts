@@ -1,11 +1,11 @@
 // Random sequences of requests, small talk and clicks, played on the bot and on a separate statement of its rules.
 import { sql } from "drizzle-orm";
 import { expect, test } from "vitest";
-import { seeded } from "../../chaos/random.js";
-import { call, say } from "../../fakes/openai.js";
-import { fakeSlack } from "../../fakes/slack.js";
-import { item, order, shopOfMany } from "../../support/shop.js";
-import { sharedWorld } from "../../support/world.js";
+import { seeded } from "../../../chaos/random.js";
+import { call, say } from "../../../fakes/openai.js";
+import { fakeSlack } from "../../../fakes/slack.js";
+import { item, order, shopOfMany } from "../../../support/shop.js";
+import { sharedWorld } from "../../../support/world.js";
 import { APPROVERS, PEOPLE, rulebook } from "./rulebook.js";
 
 const SEEDS = Array.from({ length: Number(process.env.SEQUENCES ?? 12) }, (_, i) => i + 1);

@@ -1,16 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
-import { shorten } from "../../../../src/lib/text.js";
-import { backoff, SECOND } from "../../../../src/lib/time.js";
-import { type Execution, Refusal, type Tool } from "../../../../src/toolkit/tool.js";
-import { asks } from "../../../asks.js";
-import { refundable, refundsOf, stillPaid } from "../../../orders/ledger.js";
-import { moneyIn } from "../../../orders/plans.js";
-import { allowedReason, checkPayingBack } from "../../../orders/policy.js";
-import { inCurrency } from "../../../wording.js";
-import type { ShopifyOrder } from "../orders.js";
-import { tagFor } from "../payments.js";
-import { at } from "../values.js";
+import { shorten } from "#base/lib/text.js";
+import { backoff, SECOND } from "#base/lib/time.js";
+import { type Execution, Refusal, type Tool } from "#ports/tool/tool.js";
+import { asks } from "#tools/actions/definitions.js";
+import { moneyIn } from "#tools/actions/plans.js";
+import { refundable, refundsOf, stillPaid } from "#tools/policy/ledger.js";
+import { allowedReason, checkPayingBack } from "#tools/policy/policy.js";
+import { inCurrency } from "#tools/shared/wording.js";
+import type { ShopifyOrder } from "../api/orders.js";
+import { tagFor } from "../api/payments.js";
+import { at } from "../api/values.js";
 import { type Counter, orderAction } from "./order-action.js";
 
 const job = z.object({ id: z.string(), done: z.boolean() }).nullish();

@@ -1,12 +1,12 @@
 import { z } from "zod";
-import { defineAction, type Execution, Refusal, refuse, type Tool } from "../../../../src/toolkit/tool.js";
-import { addressSchema } from "../../../address.js";
-import { asks } from "../../../asks.js";
-import { lookUpCustomer } from "../../../lookup.js";
-import { newAddressFor } from "../../../orders/plans.js";
-import { addresseeSchema, addressInput, isAt, withCodes } from "../addresses.js";
-import { loadCustomer } from "../customers.js";
-import { at, withId } from "../values.js";
+import { defineAction, type Execution, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
+import { asks } from "#tools/actions/definitions.js";
+import { newAddressFor } from "#tools/actions/plans.js";
+import { addressSchema } from "#tools/ports/address.js";
+import { lookUpCustomer } from "#tools/shared/lookup.js";
+import { addresseeSchema, addressInput, isAt, withCodes } from "../api/addresses.js";
+import { loadCustomer } from "../api/customers.js";
+import { at, withId } from "../api/values.js";
 import type { Counter } from "./order-action.js";
 
 export const ADD_ADDRESS = {

@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { type Execution, Refusal, refuse, type Tool } from "../../../../src/toolkit/tool.js";
-import { addressSchema } from "../../../address.js";
-import { asks } from "../../../asks.js";
-import { redirection } from "../../../orders/plans.js";
-import { inCurrency } from "../../../wording.js";
-import { addresseeSchema, addressInput, isAt, withCodes } from "../addresses.js";
-import { at, MONEY, money } from "../values.js";
+import { type Execution, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
+import { asks } from "#tools/actions/definitions.js";
+import { redirection } from "#tools/actions/plans.js";
+import { addressSchema } from "#tools/ports/address.js";
+import { inCurrency } from "#tools/shared/wording.js";
+import { addresseeSchema, addressInput, isAt, withCodes } from "../api/addresses.js";
+import { at, MONEY, money } from "../api/values.js";
 import { type Counter, type Job, orderAction } from "./order-action.js";
 
 export const READDRESS = {

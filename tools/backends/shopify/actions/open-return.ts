@@ -1,16 +1,16 @@
 // A return and an exchange, which are one thing to Shopify: an exchange is a return with items going out.
 import { z } from "zod";
-import { sum } from "../../../../src/lib/money.js";
-import { type Execution, Refusal, type Tool } from "../../../../src/toolkit/tool.js";
-import { asks } from "../../../asks.js";
-import { refundsOf } from "../../../orders/ledger.js";
-import { moneyIn } from "../../../orders/plans.js";
-import { checkPayingBack, checkWindow, type Policy } from "../../../orders/policy.js";
-import type { Admin } from "../client.js";
-import type { ShopifyOrder } from "../orders.js";
-import { tagFor } from "../payments.js";
-import { SUGGESTED, suggested } from "../returns.js";
-import { at, MONEY, money, PAGE, page, withId } from "../values.js";
+import { sum } from "#base/lib/money.js";
+import { type Execution, Refusal, type Tool } from "#ports/tool/tool.js";
+import { asks } from "#tools/actions/definitions.js";
+import { moneyIn } from "#tools/actions/plans.js";
+import { refundsOf } from "#tools/policy/ledger.js";
+import { checkPayingBack, checkWindow, type Policy } from "#tools/policy/policy.js";
+import type { Admin } from "../api/client.js";
+import type { ShopifyOrder } from "../api/orders.js";
+import { tagFor } from "../api/payments.js";
+import { SUGGESTED, suggested } from "../api/returns.js";
+import { at, MONEY, money, PAGE, page, withId } from "../api/values.js";
 import { anyMethod, type Counter, type Job, orderAction, owing } from "./order-action.js";
 import {
   describeAll,

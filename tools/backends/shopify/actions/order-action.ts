@@ -1,13 +1,13 @@
 // What Shopify's actions on an order share.
 import { z } from "zod";
-import type { Plan } from "../../../../src/toolkit/plan.js";
-import { BackendError, defineAction, type Execution, Refusal, type Tool } from "../../../../src/toolkit/tool.js";
-import type { Ask } from "../../../asks.js";
-import { lookUpOrder } from "../../../lookup.js";
-import { aboutOrder, type OrderPlan } from "../../../orders/plans.js";
-import type { Policy } from "../../../orders/policy.js";
-import type { Admin, Connect } from "../client.js";
-import { findOrder, loadOrder, type ShopifyOrder } from "../orders.js";
+import type { Plan } from "#ports/tool/plan.js";
+import { BackendError, defineAction, type Execution, Refusal, type Tool } from "#ports/tool/tool.js";
+import type { Ask } from "#tools/actions/definitions.js";
+import { aboutOrder, type OrderPlan } from "#tools/actions/plans.js";
+import type { Policy } from "#tools/policy/policy.js";
+import { lookUpOrder } from "#tools/shared/lookup.js";
+import type { Admin, Connect } from "../api/client.js";
+import { findOrder, loadOrder, type ShopifyOrder } from "../api/orders.js";
 
 export interface Counter {
   connect: Connect;

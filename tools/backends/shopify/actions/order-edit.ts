@@ -1,8 +1,8 @@
 // An order edit, staged. Shopify prices it, and the order is untouched until it is committed.
 import { z } from "zod";
-import { BackendError } from "../../../../src/toolkit/tool.js";
-import type { Admin } from "../client.js";
-import { at, MONEY, money, PAGE, page, shortId, withId } from "../values.js";
+import { BackendError } from "#ports/tool/tool.js";
+import type { Admin } from "../api/client.js";
+import { at, MONEY, money, PAGE, page, shortId, withId } from "../api/values.js";
 import type { Quantities } from "./picking.js";
 
 const TOTALS = `calculatedOrder { id totalPriceSet ${MONEY} totalOutstandingSet ${MONEY} } userErrors { message }`;

@@ -1,14 +1,14 @@
 // From the items that the model names to Shopify's lines and variants.
 import { z } from "zod";
-import { sum } from "../../../../src/lib/money.js";
-import { Refusal, refuse } from "../../../../src/toolkit/tool.js";
-import { checkPairs } from "../../../asks.js";
-import type { Item } from "../../../shop.js";
-import { describeItem } from "../../../wording.js";
-import type { Admin } from "../client.js";
-import type { Line, ShopifyOrder } from "../orders.js";
-import { loadProduct } from "../products.js";
-import { shortId } from "../values.js";
+import { sum } from "#base/lib/money.js";
+import { Refusal, refuse } from "#ports/tool/tool.js";
+import { checkPairs } from "#tools/actions/definitions.js";
+import type { Item } from "#tools/ports/shop.js";
+import { describeItem } from "#tools/shared/wording.js";
+import type { Admin } from "../api/client.js";
+import type { Line, ShopifyOrder } from "../api/orders.js";
+import { loadProduct } from "../api/products.js";
+import { shortId } from "../api/values.js";
 
 export const quantitiesSchema = z.array(z.object({ id: z.string(), quantity: z.int() }));
 export type Quantities = z.infer<typeof quantitiesSchema>;

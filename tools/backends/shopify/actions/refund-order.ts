@@ -1,6 +1,6 @@
-import { Refusal, type Tool } from "../../../../src/toolkit/tool.js";
-import { asks } from "../../../asks.js";
-import { planRefund, reasonOn } from "../../../orders/plans.js";
+import { Refusal, type Tool } from "#ports/tool/tool.js";
+import { asks } from "#tools/actions/definitions.js";
+import { planRefund, reasonOn } from "#tools/actions/plans.js";
 import { type Counter, orderAction } from "./order-action.js";
 import { refund, refundMade, sharesOf, sharesSchema } from "./refunds.js";
 

@@ -1,12 +1,12 @@
 // Paying money back, for every action that does.
 import { z } from "zod";
-import { sum } from "../../../../src/lib/money.js";
-import { BackendError, type Execution } from "../../../../src/toolkit/tool.js";
-import type { Payment } from "../../../shop.js";
-import { UserErrors } from "../client.js";
-import type { ShopifyOrder } from "../orders.js";
-import { outcomeOf, tagFor } from "../payments.js";
-import { at, decimalOf, MONEY, money } from "../values.js";
+import { sum } from "#base/lib/money.js";
+import { BackendError, type Execution } from "#ports/tool/tool.js";
+import type { Payment } from "#tools/ports/shop.js";
+import { UserErrors } from "../api/client.js";
+import type { ShopifyOrder } from "../api/orders.js";
+import { outcomeOf, tagFor } from "../api/payments.js";
+import { at, decimalOf, MONEY, money } from "../api/values.js";
 import type { Job } from "./order-action.js";
 
 export const REFUND = {

@@ -1,8 +1,8 @@
 // Addresses, which Shopify takes with codes for the country and the region. Pure.
 import { z } from "zod";
-import { fold } from "../../../src/lib/text.js";
-import { type Refusal, refuse } from "../../../src/toolkit/tool.js";
-import { type Address, tidyAddress } from "../../address.js";
+import { fold } from "#base/lib/text.js";
+import { type Refusal, refuse } from "#ports/tool/tool.js";
+import { type Address, tidyAddress } from "#tools/ports/address.js";
 import { maybeText } from "./values.js";
 
 export const ADDRESS = "{ id firstName lastName company phone address1 address2 city provinceCode countryCodeV2 zip }";

@@ -1,11 +1,11 @@
 // Shopify's Admin GraphQL API.
 import { createAdminApiClient } from "@shopify/admin-api-client";
 import { z } from "zod";
-import type { Env } from "../../../src/config/env.js";
-import { oneLine } from "../../../src/lib/text.js";
-import { SECOND } from "../../../src/lib/time.js";
-import { BackendError } from "../../../src/toolkit/tool.js";
-import { exchange, fixedToken, grantedTokens, patience, type Tokens, type Vendor } from "../http.js";
+import type { Env } from "#base/config/env.js";
+import { oneLine } from "#base/lib/text.js";
+import { SECOND } from "#base/lib/time.js";
+import { BackendError } from "#ports/tool/tool.js";
+import { exchange, fixedToken, grantedTokens, patience, type Tokens, type Vendor } from "#tools/shared/http.js";
 
 const VERSION = "2026-10";
 

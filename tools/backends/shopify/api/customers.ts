@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { formatMoney } from "../../../src/lib/money.js";
-import { type Refusal, refuse } from "../../../src/toolkit/tool.js";
-import { type Contact, type Customer, type CustomerQuery, fits } from "../../shop.js";
+import { formatMoney } from "#base/lib/money.js";
+import { type Refusal, refuse } from "#ports/tool/tool.js";
+import { type Contact, type Customer, type CustomerQuery, fits } from "#tools/ports/shop.js";
 import { ADDRESS, type MailingAddress, mailingAddress } from "./addresses.js";
 import type { Admin } from "./client.js";
 import { STANDING, standing, statusOf } from "./status.js";

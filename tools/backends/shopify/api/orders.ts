@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { sum } from "../../../src/lib/money.js";
-import { orderKey } from "../../../src/lib/text.js";
-import { type Refusal, refuse } from "../../../src/toolkit/tool.js";
-import type { Item, Order } from "../../shop.js";
-import { inCurrency } from "../../wording.js";
+import { sum } from "#base/lib/money.js";
+import { orderKey } from "#base/lib/text.js";
+import { type Refusal, refuse } from "#ports/tool/tool.js";
+import type { Item, Order } from "#tools/ports/shop.js";
+import { inCurrency } from "#tools/shared/wording.js";
 import { ADDRESS, type MailingAddress, mailingAddress } from "./addresses.js";
 import type { Admin } from "./client.js";
 import { isTagged, LEDGER, ledger, paymentsIn, type Refund, refundsIn, type ShopifyPayment } from "./payments.js";

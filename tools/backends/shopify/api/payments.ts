@@ -1,9 +1,9 @@
 // An order's transactions as payments and refunds. Pure.
 import { z } from "zod";
-import { sum } from "../../../src/lib/money.js";
-import type { Execution } from "../../../src/toolkit/tool.js";
-import type { PastPayment } from "../../shop.js";
-import { inCurrency } from "../../wording.js";
+import { sum } from "#base/lib/money.js";
+import type { Execution } from "#ports/tool/tool.js";
+import type { PastPayment } from "#tools/ports/shop.js";
+import { inCurrency } from "#tools/shared/wording.js";
 import { at, MONEY, maybeText, money, shortId, withId } from "./values.js";
 
 export const LEDGER = `

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { fold } from "../../../src/lib/text.js";
-import type { Product } from "../../shop.js";
+import { fold } from "#base/lib/text.js";
+import type { Product } from "#tools/ports/shop.js";
 import type { Admin } from "./client.js";
 import { at, gidOf, minorOf, PAGE, page, shortId, wordsIn } from "./values.js";
 

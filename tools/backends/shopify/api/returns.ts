@@ -1,6 +1,6 @@
 // An order's returns, and what Shopify would pay back on each.
 import { z } from "zod";
-import type { Payment } from "../../shop.js";
+import type { Payment } from "#tools/ports/shop.js";
 import type { Admin } from "./client.js";
 import { at, MONEY, maybeText, money, PAGE, page, shortId, withId } from "./values.js";
 

@@ -1,6 +1,6 @@
 // Whether the app has been given what the tools need.
 import { z } from "zod";
-import { type Finding, fail, note, ok } from "../../../src/doctor/finding.js";
+import { type Finding, fail, note, ok } from "#ports/checks/finding.js";
 import type { Admin, Document } from "./client.js";
 
 export const GRANTED_SCOPES: Document<string[]> = {

@@ -1,8 +1,8 @@
 // Shopify's ids, money, pages and search syntax. Pure.
 import { z } from "zod";
-import { formatAmount, toMoney } from "../../../src/lib/money.js";
-import { oneLine } from "../../../src/lib/text.js";
-import { BackendError } from "../../../src/toolkit/tool.js";
+import { formatAmount, toMoney } from "#base/lib/money.js";
+import { oneLine } from "#base/lib/text.js";
+import { BackendError } from "#ports/tool/tool.js";
 import type { Page } from "./client.js";
 
 /** `gid://shopify/Customer/12` is `12` to people and to the model. */

@@ -1,8 +1,8 @@
-import { Refusal, type Tool } from "../../../../src/toolkit/tool.js";
-import { asks } from "../../../asks.js";
-import { refundsOf, stillPaid } from "../../../orders/ledger.js";
-import { allowedReason, checkPayingBack } from "../../../orders/policy.js";
-import type { Counter } from "../port.js";
+import { Refusal, type Tool } from "#ports/tool/tool.js";
+import { asks } from "#tools/actions/definitions.js";
+import { refundsOf, stillPaid } from "#tools/policy/ledger.js";
+import { allowedReason, checkPayingBack } from "#tools/policy/policy.js";
+import type { Counter } from "../data/port.js";
 import { moneyOf, orderAction, statusChange } from "./order-action.js";
 
 export function cancelOrder({ shop, policy }: Counter): Tool {

@@ -1,9 +1,9 @@
-import { Refusal, type Tool } from "../../../../src/toolkit/tool.js";
-import { tidyAddress } from "../../../address.js";
-import { asks } from "../../../asks.js";
-import { lookUpCustomer } from "../../../lookup.js";
-import { newAddressFor } from "../../../orders/plans.js";
-import type { Counter } from "../port.js";
+import { Refusal, type Tool } from "#ports/tool/tool.js";
+import { asks } from "#tools/actions/definitions.js";
+import { newAddressFor } from "#tools/actions/plans.js";
+import { tidyAddress } from "#tools/ports/address.js";
+import { lookUpCustomer } from "#tools/shared/lookup.js";
+import type { Counter } from "../data/port.js";
 import { shopAction } from "./shop-action.js";
 
 export const changeCustomerAddress = ({ shop }: Counter): Tool =>

@@ -1,10 +1,10 @@
-import type { Tool } from "../../../../src/toolkit/tool.js";
-import { tidyAddress } from "../../../address.js";
-import { asks } from "../../../asks.js";
-import { redirection } from "../../../orders/plans.js";
-import { checkStatus } from "../../../orders/policy.js";
-import type { Counter } from "../port.js";
-import { PENDING } from "../rules.js";
+import type { Tool } from "#ports/tool/tool.js";
+import { asks } from "#tools/actions/definitions.js";
+import { redirection } from "#tools/actions/plans.js";
+import { checkStatus } from "#tools/policy/policy.js";
+import { tidyAddress } from "#tools/ports/address.js";
+import type { Counter } from "../data/port.js";
+import { PENDING } from "../data/rules.js";
 import { orderAction } from "./order-action.js";
 
 export const changeOrderAddress = ({ shop }: Counter): Tool =>

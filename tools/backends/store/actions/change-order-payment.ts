@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { refuse, type Tool } from "../../../../src/toolkit/tool.js";
-import { orderId } from "../../../lookup.js";
-import { priceOf, stillPaid } from "../../../orders/ledger.js";
-import { checkStatus } from "../../../orders/policy.js";
-import { describeMethod, orderNamed } from "../../../wording.js";
-import type { Counter } from "../port.js";
-import { checkMethod, PENDING } from "../rules.js";
+import { refuse, type Tool } from "#ports/tool/tool.js";
+import { priceOf, stillPaid } from "#tools/policy/ledger.js";
+import { checkStatus } from "#tools/policy/policy.js";
+import { orderId } from "#tools/shared/lookup.js";
+import { describeMethod, orderNamed } from "#tools/shared/wording.js";
+import type { Counter } from "../data/port.js";
+import { checkMethod, PENDING } from "../data/rules.js";
 import { methodId, orderAction, settling } from "./order-action.js";
 
 export const changeOrderPayment = ({ shop }: Counter): Tool =>

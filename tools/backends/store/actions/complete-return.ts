@@ -1,10 +1,10 @@
-import { Refusal, refuse, type Tool } from "../../../../src/toolkit/tool.js";
-import { asks } from "../../../asks.js";
-import { priceOf, stillPaid } from "../../../orders/ledger.js";
-import { checkLargestRefund, checkStatus } from "../../../orders/policy.js";
-import { describeItem, inCurrency } from "../../../wording.js";
-import type { Counter } from "../port.js";
-import { checkMethod, pickItems } from "../rules.js";
+import { Refusal, refuse, type Tool } from "#ports/tool/tool.js";
+import { asks } from "#tools/actions/definitions.js";
+import { priceOf, stillPaid } from "#tools/policy/ledger.js";
+import { checkLargestRefund, checkStatus } from "#tools/policy/policy.js";
+import { describeItem, inCurrency } from "#tools/shared/wording.js";
+import type { Counter } from "../data/port.js";
+import { checkMethod, pickItems } from "../data/rules.js";
 import { moneyOf, orderAction, settling, statusChange } from "./order-action.js";
 
 export const completeReturn = ({ shop, policy }: Counter): Tool =>

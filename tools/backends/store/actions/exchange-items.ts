@@ -1,7 +1,7 @@
-import { Refusal, type Tool } from "../../../../src/toolkit/tool.js";
-import { asks } from "../../../asks.js";
-import { checkStatus, checkWindow } from "../../../orders/policy.js";
-import type { Counter } from "../port.js";
+import { Refusal, type Tool } from "#ports/tool/tool.js";
+import { asks } from "#tools/actions/definitions.js";
+import { checkStatus, checkWindow } from "#tools/policy/policy.js";
+import type { Counter } from "../data/port.js";
 import { moneyOf, orderAction, settling, statusChange } from "./order-action.js";
 import { paysTheDifference, planSwaps } from "./swaps.js";
 

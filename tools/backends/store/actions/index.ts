@@ -1,5 +1,5 @@
-import type { Tool } from "../../../../src/toolkit/tool.js";
-import type { Counter } from "../port.js";
+import type { Tool } from "#ports/tool/tool.js";
+import type { Counter } from "../data/port.js";
 import { cancelOrder } from "./cancel-order.js";
 import { changeCustomerAddress } from "./change-customer-address.js";
 import { changeOrderAddress } from "./change-order-address.js";

@@ -1,13 +1,13 @@
 // What the store's actions on an order share.
 import { z } from "zod";
-import type { Plan } from "../../../../src/toolkit/plan.js";
-import { type Action, Refusal } from "../../../../src/toolkit/tool.js";
-import type { Ask } from "../../../asks.js";
-import { lookUpOrder } from "../../../lookup.js";
-import { aboutOrder, moneyIn, type OrderPlan } from "../../../orders/plans.js";
-import type { Payment } from "../../../shop.js";
-import { describeMethod } from "../../../wording.js";
-import type { Change, Purchase, Store } from "../port.js";
+import type { Plan } from "#ports/tool/plan.js";
+import { type Action, Refusal } from "#ports/tool/tool.js";
+import type { Ask } from "#tools/actions/definitions.js";
+import { aboutOrder, moneyIn, type OrderPlan } from "#tools/actions/plans.js";
+import type { Payment } from "#tools/ports/shop.js";
+import { lookUpOrder } from "#tools/shared/lookup.js";
+import { describeMethod } from "#tools/shared/wording.js";
+import type { Change, Purchase, Store } from "../data/port.js";
 import { shopAction } from "./shop-action.js";
 
 type OfOrder<Kind> = Kind extends { orderId: string } ? Omit<Kind, "orderId" | "customerId"> : never;

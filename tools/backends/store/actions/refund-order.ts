@@ -1,7 +1,7 @@
-import { Refusal, type Tool } from "../../../../src/toolkit/tool.js";
-import { asks } from "../../../asks.js";
-import { planRefund } from "../../../orders/plans.js";
-import type { Counter } from "../port.js";
+import { Refusal, type Tool } from "#ports/tool/tool.js";
+import { asks } from "#tools/actions/definitions.js";
+import { planRefund } from "#tools/actions/plans.js";
+import type { Counter } from "../data/port.js";
 import { orderAction } from "./order-action.js";
 
 export const refundOrder = ({ shop, policy }: Counter): Tool =>

@@ -1,10 +1,10 @@
-import { Refusal, refuse, type Tool } from "../../../../src/toolkit/tool.js";
-import { asks } from "../../../asks.js";
-import { holders, priceOf } from "../../../orders/ledger.js";
-import { checkPayingBack, checkStatus, checkWindow } from "../../../orders/policy.js";
-import { describeItem } from "../../../wording.js";
-import type { Counter, Purchase } from "../port.js";
-import { checkMethod, pickItems } from "../rules.js";
+import { Refusal, refuse, type Tool } from "#ports/tool/tool.js";
+import { asks } from "#tools/actions/definitions.js";
+import { holders, priceOf } from "#tools/policy/ledger.js";
+import { checkPayingBack, checkStatus, checkWindow } from "#tools/policy/policy.js";
+import { describeItem } from "#tools/shared/wording.js";
+import type { Counter, Purchase } from "../data/port.js";
+import { checkMethod, pickItems } from "../data/rules.js";
 import { methodId, moneyOf, orderAction, settling, statusChange } from "./order-action.js";
 
 function checkDestination({ order, customer }: Purchase, id: string): Refusal | undefined {

@@ -1,7 +1,7 @@
-import type { Plan } from "../../../../src/toolkit/plan.js";
-import { type Action, defineAction, type Refusal, type ToolContext } from "../../../../src/toolkit/tool.js";
-import type { Ask } from "../../../asks.js";
-import { type Change, changeSchema, type Store } from "../port.js";
+import type { Plan } from "#ports/tool/plan.js";
+import { type Action, defineAction, type Refusal, type ToolContext } from "#ports/tool/tool.js";
+import type { Ask } from "#tools/actions/definitions.js";
+import { type Change, changeSchema, type Store } from "../data/port.js";
 
 /** An action whose effect is one change in the store. */
 export function shopAction<Args>(

@@ -1,13 +1,13 @@
 // What an exchange and a change of items share: each item gives way to a variant of the same product.
 
-import type { Plan } from "../../../../src/toolkit/plan.js";
-import { Refusal, refuse } from "../../../../src/toolkit/tool.js";
-import { checkPairs } from "../../../asks.js";
-import { priceOf } from "../../../orders/ledger.js";
-import { checkPayingBack } from "../../../orders/policy.js";
-import { describeItem, inCurrency } from "../../../wording.js";
-import type { Counter, StoreItem as Item, Purchase } from "../port.js";
-import { checkMethod, pickItems } from "../rules.js";
+import type { Plan } from "#ports/tool/plan.js";
+import { Refusal, refuse } from "#ports/tool/tool.js";
+import { checkPairs } from "#tools/actions/definitions.js";
+import { priceOf } from "#tools/policy/ledger.js";
+import { checkPayingBack } from "#tools/policy/policy.js";
+import { describeItem, inCurrency } from "#tools/shared/wording.js";
+import type { Counter, StoreItem as Item, Purchase } from "../data/port.js";
+import { checkMethod, pickItems } from "../data/rules.js";
 import { methodId } from "./order-action.js";
 
 export const paysTheDifference = methodId.describe(

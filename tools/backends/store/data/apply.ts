@@ -1,11 +1,11 @@
 // Makes a change in the store: whole, and once for each key.
 import { eq } from "drizzle-orm";
-import type { Db } from "../../../src/db/database.js";
-import { sum } from "../../../src/lib/money.js";
-import { type Execution, Refusal, refuse } from "../../../src/toolkit/tool.js";
-import { stillPaid } from "../../orders/ledger.js";
-import type { Payment } from "../../shop.js";
-import { inCurrency } from "../../wording.js";
+import type { Db } from "#base/db/database.js";
+import { sum } from "#base/lib/money.js";
+import { type Execution, Refusal, refuse } from "#ports/tool/tool.js";
+import { stillPaid } from "#tools/policy/ledger.js";
+import type { Payment } from "#tools/ports/shop.js";
+import { inCurrency } from "#tools/shared/wording.js";
 import type { Change, StoreCustomer } from "./port.js";
 import { type OrderRecord, orderSchema, type UserRecord, userSchema } from "./records.js";
 import { PENDING } from "./rules.js";

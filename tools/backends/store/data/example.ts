@@ -1,5 +1,5 @@
 import { desc, eq, sql } from "drizzle-orm";
-import type { Db } from "../../../src/db/database.js";
+import type { Db } from "#base/db/database.js";
 import { storeCustomers, storeOrders } from "./tables.js";
 
 /** An order to use in examples: the first that has been delivered, if any has. */

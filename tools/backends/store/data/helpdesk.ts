@@ -1,7 +1,7 @@
 import { eq, type SQL, sql } from "drizzle-orm";
-import { type Db, only } from "../../../src/db/database.js";
-import { orderKey } from "../../../src/lib/text.js";
-import type { Helpdesk, Ticket } from "../../backends.js";
+import { type Db, only } from "#base/db/database.js";
+import { orderKey } from "#base/lib/text.js";
+import type { Helpdesk, Ticket } from "#tools/ports/helpdesk.js";
 import { ticketSchema } from "./records.js";
 import { STORE } from "./shop.js";
 import { lockStore } from "./snapshots.js";

@@ -1,7 +1,7 @@
 import { eq } from "drizzle-orm";
-import type { Db } from "../../../src/db/database.js";
-import type { Execution } from "../../../src/toolkit/tool.js";
-import type { Mailer } from "../../backends.js";
+import type { Db } from "#base/db/database.js";
+import type { Execution } from "#ports/tool/tool.js";
+import type { Mailer } from "#tools/ports/mailer.js";
 import { storeEmails } from "./tables.js";
 
 const RECORDED: Execution = { status: "done", summary: "The email was recorded in the built-in store, not sent." };

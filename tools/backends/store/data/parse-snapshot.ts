@@ -1,8 +1,8 @@
 import type { z } from "zod";
-import { UserError } from "../../../src/lib/errors.js";
-import { parseJsonFile } from "../../../src/lib/json-file.js";
-import { decimalsOf, sum, toMoney } from "../../../src/lib/money.js";
-import { orderKey, plural } from "../../../src/lib/text.js";
+import { UserError } from "#base/lib/errors.js";
+import { parseJsonFile } from "#base/lib/json-file.js";
+import { decimalsOf, sum, toMoney } from "#base/lib/money.js";
+import { orderKey, plural } from "#base/lib/text.js";
 import {
   convertAmounts,
   type OrderRecord,

@@ -1,9 +1,9 @@
 // What the store's own actions need from it, beyond what any shop gives.
 import { z } from "zod";
-import type { Execution, Refusal } from "../../../src/toolkit/tool.js";
-import { addressSchema } from "../../address.js";
-import type { Policy } from "../../orders/policy.js";
-import type { Catalogue, Customer, Order, Product, Shop } from "../../shop.js";
+import type { Execution, Refusal } from "#ports/tool/tool.js";
+import type { Policy } from "#tools/policy/policy.js";
+import { addressSchema } from "#tools/ports/address.js";
+import type { Catalogue, Customer, Order, Product, Shop } from "#tools/ports/shop.js";
 
 const itemSchema = z.object({
   id: z.string(),

@@ -1,7 +1,7 @@
 // The store's records, in the shape of the τ²-bench retail `db.json`. A snapshot gives their amounts as decimals, and
 // the database as whole minor units. Fields that are not named here are kept as they came.
 import { z } from "zod";
-import { currencySchema } from "../../../src/lib/money.js";
+import { currencySchema } from "#base/lib/money.js";
 
 const id = z
   .string()

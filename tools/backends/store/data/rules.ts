@@ -1,7 +1,7 @@
 // The store's own rules. Pure.
-import { formatMoney } from "../../../src/lib/money.js";
-import { type Refusal, refuse } from "../../../src/toolkit/tool.js";
-import { describeMethod, inCurrency } from "../../wording.js";
+import { formatMoney } from "#base/lib/money.js";
+import { type Refusal, refuse } from "#ports/tool/tool.js";
+import { describeMethod, inCurrency } from "#tools/shared/wording.js";
 import type { Purchase, StoreItem, StoreOrder } from "./port.js";
 
 export const PENDING = ["pending", "pending (item modified)"];

@@ -1,7 +1,7 @@
 // Sample data: the made-up shop's policy articles. They are written from the configured policy, so they never contradict it.
-import { thresholdIn } from "../../../src/config/values.js";
-import type { Article } from "../../../src/knowledge/section.js";
-import { type Policy, windowInDays } from "../../orders/policy.js";
+import { thresholdIn } from "#base/config/values.js";
+import type { Article } from "#ports/knowledge/section.js";
+import { type Policy, windowInDays } from "#tools/policy/policy.js";
 
 export function sampleArticles(policy: Policy): Article[] {
   const window = `${windowInDays(policy)} days`;

@@ -1,7 +1,7 @@
 // Sample data: a made-up shop for trying the bot. Amounts are in cents.
-import { sum } from "../../../src/lib/money.js";
-import { DAY } from "../../../src/lib/time.js";
-import { dayOf } from "../../wording.js";
+import { sum } from "#base/lib/money.js";
+import { DAY } from "#base/lib/time.js";
+import { dayOf } from "#tools/shared/wording.js";
 import type { OrderRecord, Snapshot, UserRecord } from "./records.js";
 
 type Variant = [itemId: string, options: Record<string, string>, price: number, available?: boolean];

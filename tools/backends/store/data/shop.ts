@@ -1,7 +1,7 @@
 import { and, type Column, eq, inArray, type SQL, sql } from "drizzle-orm";
-import type { Db } from "../../../src/db/database.js";
-import { fold, orderKey } from "../../../src/lib/text.js";
-import { refuse } from "../../../src/toolkit/tool.js";
+import type { Db } from "#base/db/database.js";
+import { fold, orderKey } from "#base/lib/text.js";
+import { refuse } from "#ports/tool/tool.js";
 import { applyChange, findChange } from "./apply.js";
 import type { Store, StoreCustomer } from "./port.js";
 import { storeCustomers, storeOrders, storeProducts } from "./tables.js";

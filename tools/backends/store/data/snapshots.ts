@@ -1,10 +1,10 @@
 // Loading and dumping the whole store.
 import { type SQL, sql } from "drizzle-orm";
 import { z } from "zod";
-import { type Db, only } from "../../../src/db/database.js";
-import { inBatches } from "../../../src/lib/lists.js";
-import { toAmount } from "../../../src/lib/money.js";
-import { fold, orderKey } from "../../../src/lib/text.js";
+import { type Db, only } from "#base/db/database.js";
+import { inBatches } from "#base/lib/lists.js";
+import { toAmount } from "#base/lib/money.js";
+import { fold, orderKey } from "#base/lib/text.js";
 import { convertAmounts, currencyOf, type Snapshot, snapshotSchema, type UserRecord } from "./records.js";
 import { storeCustomers, storeEmails, storeHeader, storeOrders, storeProducts, storeTickets } from "./tables.js";
 

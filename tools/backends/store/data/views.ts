@@ -1,10 +1,10 @@
 // The store's rows as the tools see them. Pure.
-import { Refusal } from "../../../src/toolkit/tool.js";
-import type { Address } from "../../address.js";
-import { priceOf } from "../../orders/ledger.js";
-import { checkStatus } from "../../orders/policy.js";
-import type { Customer, Product } from "../../shop.js";
-import { describeMethod, inCurrency } from "../../wording.js";
+import { Refusal } from "#ports/tool/tool.js";
+import { priceOf } from "#tools/policy/ledger.js";
+import { checkStatus } from "#tools/policy/policy.js";
+import type { Address } from "#tools/ports/address.js";
+import type { Customer, Product } from "#tools/ports/shop.js";
+import { describeMethod, inCurrency } from "#tools/shared/wording.js";
 import type { StoreCustomer, StoreItem, StoreOrder } from "./port.js";
 import { type OrderRecord, orderSchema, productSchema, type UserRecord, userSchema } from "./records.js";
 import { pickItems } from "./rules.js";

@@ -1,9 +1,11 @@
 // The tickets and emails that the bot has written into the store, for `forget`. Each keeps its row and its key, so that no
 // ticket's number is given twice and no email is recorded again.
+
 import { and, type SQL, sql } from "drizzle-orm";
-import { ERASED } from "../../../src/privacy/erase.js";
-import type { Writings, WritingsScope } from "../../../src/privacy/holdings.js";
-import { among, holdsAddress, holdsWords } from "../../../src/privacy/mentions.js";
+import type { Db } from "#base/db/database.js";
+import { among, holdsAddress, holdsWords } from "#base/db/matching.js";
+import type { Writings, WritingsScope } from "#ports/privacy/writings.js";
+import { ERASED } from "#ports/privacy/writings.js";
 import { lockStore } from "./snapshots.js";
 import { storeEmails, storeTickets } from "./tables.js";
 
@@ -39,7 +41,7 @@ const blanked = ({ record }: Table, ...fields: string[]): { record: SQL } => ({
   record: sql`(${record}::jsonb || ${JSON.stringify(Object.fromEntries(fields.map((field) => [field, ERASED])))}::text::jsonb)::json`,
 });
 
-export const storeWritings: Writings = {
+export const storeWritings: Writings<Db> = {
   async find(db, scope) {
     const rows = await db.select({ id: storeTickets.id }).from(storeTickets).where(ticketsIn(scope));
     return {
