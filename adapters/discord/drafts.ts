@@ -2,7 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { type REST, Routes } from "discord.js";
 import { SECOND } from "#base/lib/time.js";
-import { Budget } from "#base/lib/token-bucket.js";
+import { TokenBucket } from "#base/lib/token-bucket.js";
 import { type Drafts, newDraft } from "#ports/chat/drafts.js";
 import { STOP } from "#ports/chat/pressed.js";
 import { answerBody, customId, draftBody } from "./bodies.js";
@@ -17,7 +17,7 @@ const CLOCK_SKEW = 30 * SECOND;
 
 export function createDrafts(rest: REST, self: Identity): Drafts {
   // A bot may make 50 requests a second in all. Answers and cards keep more than half of that.
-  const budget = new Budget(8, 12 * 60);
+  const budget = new TokenBucket(8, 12 * 60);
 
   return {
     async signal({ thread }, activity) {

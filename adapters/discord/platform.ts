@@ -83,12 +83,12 @@ export function createPlatform(rest: REST, self: Identity, directory: Directory)
     async readThread({ channel: parent, thread }) {
       const channel = await directory.channel(thread);
       // The message from which a thread was started stands in the channel, and a forum post's in the post.
-      const firstIn = (holder: string): Promise<unknown> =>
+      const startCooldown = (holder: string): Promise<unknown> =>
         call(rest.get(Routes.channelMessage(holder, thread))).catch(unlessRefused());
       const latest = await pageOf(rest, thread);
       const starter = latest.some(({ id }) => id === thread)
         ? undefined
-        : ((await firstIn(parent)) ?? (await firstIn(thread)));
+        : ((await startCooldown(parent)) ?? (await startCooldown(thread)));
       const messages = [...(starter ? [messageSchema.parse(starter)] : []), ...latest];
       return messages.flatMap((message) => toMessage(message, channel, self) ?? []);
     },

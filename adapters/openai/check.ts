@@ -36,7 +36,7 @@ function judgeShutdown(name: string, setting: string, date: string | null | unde
 
 async function lookUp(provider: Provider, name: string, setting: string, signal: AbortSignal): Promise<Finding> {
   const options = { signal, timeout: provider.config.idle_timeout };
-  const result = await provider.insist(() => provider.client.models.retrieve(name, options), { signal });
+  const result = await provider.withRetries(() => provider.client.models.retrieve(name, options), { signal });
   if ("value" in result) return judgeShutdown(name, setting, result.value.shutdown_date);
   // A restricted key may answer and not list models, and many other servers have no such path.
   const cannotSay =
@@ -57,8 +57,8 @@ async function tryATool(provider: Provider, signal: AbortSignal): Promise<Findin
   };
   const send = (more: ResponseCreateParamsBase): ReturnType<typeof streamResponse> =>
     streamResponse(provider.client, { ...params, ...more }, 2 * idle_timeout, { signal });
-  let result = await provider.insist(() => send({ tool_choice: "required" }), { signal });
-  if ("cause" in result && result.cause === "rejected") result = await provider.insist(() => send({}), { signal });
+  let result = await provider.withRetries(() => send({ tool_choice: "required" }), { signal });
+  if ("cause" in result && result.cause === "rejected") result = await provider.withRetries(() => send({}), { signal });
   if ("cause" in result) return explain(result, model, "model.name");
   return result.value.output.some((item) => item.type === "function_call" && item.name === TOOL)
     ? ok(`${model} made a tool call.`)

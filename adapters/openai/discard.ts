@@ -25,6 +25,6 @@ export async function discard(
 
   const deleting = (): Promise<Discarded> =>
     (kind === "response" ? responses.delete(id, options) : deleteConversation()).then(() => "deleted", unlessGone);
-  const result = await provider.insist(deleting, { signal });
+  const result = await provider.withRetries(deleting, { signal });
   return "value" in result ? result.value : "failed";
 }

@@ -44,7 +44,7 @@ export async function fill<Value>(
   signal: AbortSignal,
 ): Promise<Filled<Value> | Failure> {
   const params = formRequest(provider, model, form, text);
-  const result = await provider.insist(
+  const result = await provider.withRetries(
     () => streamResponse(provider.client, params, 2 * provider.config.idle_timeout, { signal }),
     { signal },
   );

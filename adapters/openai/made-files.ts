@@ -32,7 +32,7 @@ export async function filesMadeIn(
           await provider.client.containers.files.content.retrieve(file_id, { container_id }, options),
           LARGEST_UPLOAD,
         );
-      const result = await provider.insist(read, { signal });
+      const result = await provider.withRetries(read, { signal });
       return "value" in result && result.value ? { name, bytes: result.value } : { name };
     });
   const images = output.flatMap((item) => imageSchema.safeParse(item).data ?? []);

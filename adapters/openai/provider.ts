@@ -31,7 +31,7 @@ export class Provider {
   readonly isOpenAi: boolean;
   readonly #lacking = new Set<string>();
   /** By model: whether it has taken a full request, or has so far only once turned one down. */
-  readonly #fullRequests = new Map<string, "taken" | "doubted">();
+  readonly #fullRequests = new Map<string, "taken" | "suspected">();
 
   constructor(connection: Connection, config: Config["model"], log: Logger) {
     this.config = config;
@@ -77,14 +77,14 @@ export class Provider {
   }
 
   /** A request was taken only without these, and the server did not say why. One stray refusal proves nothing. */
-  doubt(features: readonly Feature[], model: string): void {
+  suspect(features: readonly Feature[], model: string): void {
     const known = this.#fullRequests.get(model);
-    if (known === "doubted") this.switchOff(features, model);
-    else if (!known) this.#fullRequests.set(model, "doubted");
+    if (known === "suspected") this.switchOff(features, model);
+    else if (!known) this.#fullRequests.set(model, "suspected");
   }
 
   /** Makes a call, again after a failure that may pass. Gives its value, or what was wrong with the last try. */
-  async insist<T>(
+  async withRetries<T>(
     call: (attempt: number) => Promise<T>,
     { signal, onRetry }: Tries,
   ): Promise<{ value: T } | Diagnosis> {

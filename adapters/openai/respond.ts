@@ -13,7 +13,7 @@ import { type Finished, toAnswer } from "./output.js";
 import { type Brief, COMPACTION_SLACK, parametersFor } from "./parameters.js";
 import type { Provider } from "./provider.js";
 import { streamResponse } from "./stream.js";
-import { type Presentation, presentationsOf, type State } from "./variants.js";
+import { type State, type Variant, variantsOf } from "./variants.js";
 
 /** What a compatible server is asked for, and may turn down without saying which. */
 const OPTIONAL: readonly Feature[] = ["state", "effort", "verbosity"];
@@ -33,26 +33,26 @@ interface Sent {
   conversation?: string;
 }
 
-/** One presentation, with its retries. */
-async function present(
+/** One variant, with its retries. */
+async function sendVariant(
   provider: Provider,
   brief: Brief,
   request: ModelRequest,
-  presentation: Presentation,
+  variant: Variant,
 ): Promise<Sent | (Diagnosis & { lacks?: Feature })> {
   const { model, signal, route } = request;
   const has = (feature: Feature): boolean =>
-    provider.has(feature, model) && !(presentation.bare && OPTIONAL.includes(feature));
+    provider.has(feature, model) && !(variant.bare && OPTIONAL.includes(feature));
   const background = route === "research" && has("background");
   const state = stateFor(provider, background, has);
   const params: ResponseCreateParamsBase = {
     ...parametersFor(provider, brief, request, has),
-    input: presentation.input,
+    input: variant.input,
     store: state !== "replay",
-    ...(presentation.previous && { previous_response_id: presentation.previous }),
+    ...(variant.previous && { previous_response_id: variant.previous }),
     ...(background && { background }),
   };
-  let { conversation } = presentation;
+  let { conversation } = variant;
   let running = background ? backgroundIn(request.recent) : undefined;
   let cutOff = false;
 
@@ -64,7 +64,7 @@ async function present(
 
   async function send(attempt: number): Promise<Finished> {
     const { client, config } = provider;
-    if (cutOff && presentation.conversation) throw SPOILT;
+    if (cutOff && variant.conversation) throw SPOILT;
     if (state === "conversation" && (cutOff || !conversation))
       conversation = (await client.conversations.create({}, { signal, timeout: config.idle_timeout })).id;
     // A model that is slow rather than stuck is given twice as long from the second try.
@@ -86,7 +86,7 @@ async function present(
     });
   }
 
-  const result = await provider.insist((attempt) => (running ? rejoin(running) : send(attempt)), request);
+  const result = await provider.withRetries((attempt) => (running ? rejoin(running) : send(attempt)), request);
   if ("value" in result) return { finished: result.value, stored: state !== "replay", conversation };
   // Nobody would collect it, and it would still be paid for.
   if (running) await cancel(provider, running);
@@ -116,14 +116,14 @@ export async function respond(provider: Provider, brief: Brief, request: ModelRe
     feature === "state" ? state !== "replay" : feature === "effort" || provider.config.verbosity,
   );
 
-  for await (const presentation of presentationsOf(request, state, origin, !provider.isOpenAi && optional.length > 0)) {
-    if ((presentation.uncompactedTokens ?? 0) > brief.compactAt * COMPACTION_SLACK)
+  for await (const variant of variantsOf(request, state, origin, !provider.isOpenAi && optional.length > 0)) {
+    if ((variant.uncompactedTokens ?? 0) > brief.compactAt * COMPACTION_SLACK)
       return { kind: "failure", cause: "too_long" };
-    const result = await present(provider, brief, request, presentation);
+    const result = await sendVariant(provider, brief, request, variant);
     if ("finished" in result) {
       const { finished, ...kept } = result;
-      const { afresh, without = [], bare } = presentation;
-      if (bare) provider.doubt(optional, model);
+      const { afresh, without = [], bare } = variant;
+      if (bare) provider.suspect(optional, model);
       else provider.noteFullRequest(model);
       const refused = without.length > 0 ? without.map(({ fileId }) => fileId) : undefined;
       return {

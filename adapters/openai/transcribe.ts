@@ -23,7 +23,7 @@ export async function transcribe(
       { model, file: await toFile(bytes, name) },
       { signal, timeout: 4 * idle_timeout },
     );
-  const result = await provider.insist(async () => transcriptSchema.parse(await send()), { signal });
+  const result = await provider.withRetries(async () => transcriptSchema.parse(await send()), { signal });
   if ("value" in result) {
     const { text, usage } = result.value;
     return {

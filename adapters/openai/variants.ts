@@ -1,4 +1,4 @@
-// The ways of presenting a conversation to a server, from the cheapest to the one that assumes least of it.
+// The variants in which a conversation can be sent to a server, from the cheapest to the one that assumes least of it.
 
 import type { ResponseInputItem } from "openai/resources/responses/responses";
 import { MOST_FILE_BYTES } from "#base/lib/file-content.js";
@@ -13,7 +13,7 @@ const MOST_GUESSES = 30;
 
 export type State = "chain" | "conversation" | "replay";
 
-export interface Presentation {
+export interface Variant {
   input: ResponseInputItem[];
   /** What the input follows. Without either, it is the whole conversation. */
   previous?: string;
@@ -42,14 +42,14 @@ function filesIn(entries: readonly Entry[]): Attached[] {
 const idsOf = (files: readonly Attached[]): string[] => files.map(({ fileId }) => fileId);
 
 /** After a try that did not end well, nobody knows which of its items a conversation has kept. */
-const isInDoubt = ({ resumed }: ModelRequest, since: readonly Entry[]): boolean =>
+const isUncertain = ({ resumed }: ModelRequest, since: readonly Entry[]): boolean =>
   resumed || since.some(({ kind }) => kind === "failure");
 
-async function continuation(request: ModelRequest, state: State, origin: string): Promise<Presentation | undefined> {
+async function continuation(request: ModelRequest, state: State, origin: string): Promise<Variant | undefined> {
   const entries = state === "replay" ? undefined : sinceStored(request.recent, origin);
   if (!entries) return undefined;
   const { id, conversation } = entries[0].native;
-  if (state === "chain" ? conversation : !conversation || isInDoubt(request, entries)) return undefined;
+  if (state === "chain" ? conversation : !conversation || isUncertain(request, entries)) return undefined;
   const input = newInput(entries, await request.files(idsOf(filesIn(entries))));
   return conversation ? { input, conversation } : { input, previous: id };
 }
@@ -69,12 +69,12 @@ function suspectsAmong(attached: Attached[], fresh: Attached[]): Attached[][] {
 }
 
 /** Each is tried only if the one before was rejected. `mayGoBare` says whether a bare request would be any different. */
-export async function* presentationsOf(
+export async function* variantsOf(
   request: ModelRequest,
   state: State,
   origin: string,
   mayGoBare: boolean,
-): AsyncGenerator<Presentation> {
+): AsyncGenerator<Variant> {
   const continued = !request.withoutNewFiles && (await continuation(request, state, origin));
   if (continued) yield continued;
 
@@ -83,7 +83,7 @@ export async function* presentationsOf(
   const answered = history.findLastIndex(({ kind }) => kind === "response");
   const fresh = attached.filter((file) => history.indexOf(file) > answered);
   const files = await request.files(idsOf(attached));
-  const replayed = (from: string | undefined, without: Attached[] = []): Presentation => {
+  const replayed = (from: string | undefined, without: Attached[] = []): Variant => {
     const input = replayInput(history, from, new Map([...files].filter(([id]) => !idsOf(without).includes(id))));
     const lost = compactionIn(history, from) < 0 && history.some((each) => each.kind === "response" && each.compacted);
     return { input, without, uncompactedTokens: lost ? tokensIn(history) : undefined };

@@ -2,7 +2,7 @@
 import type { AnyChunk, WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
 import { MINUTE, SECOND } from "#base/lib/time.js";
-import { Budget } from "#base/lib/token-bucket.js";
+import { TokenBucket } from "#base/lib/token-bucket.js";
 import { idIn } from "#ports/chat/access.js";
 import { type Draft, type Drafts, newDraft, type View } from "#ports/chat/drafts.js";
 import { type Place, threadKey } from "#ports/chat/events.js";
@@ -48,7 +48,7 @@ const looksFinished = ({ blocks = [] }: Reply): boolean =>
   blocks.some(({ type }) => ["header", "section", "context_actions"].includes(String(type)));
 
 /** Makes an optional call. A 429 closes its budget for as long as Slack asks, and a refusal of the method for a while. */
-async function within<T>(budget: Budget, request: Promise<T>): Promise<T> {
+async function within<T>(budget: TokenBucket, request: Promise<T>): Promise<T> {
   try {
     return await call(request);
   } catch (error) {
@@ -70,11 +70,11 @@ async function within<T>(budget: Budget, request: Promise<T>): Promise<T> {
 export function createDrafts(web: WebClient, self: Identity): Drafts {
   // Slack guarantees 20 starts and stops, 100 appends, 50 edits and 50 statuses a minute, and a post a second in each
   // channel. Finished answers and cards need their share of the edits and posts.
-  const starts = new Budget(8, 10);
-  const appends = new Budget(20, 72);
-  const edits = new Budget(10, 20);
-  const statuses = new Budget(20, 24);
-  const posts = new LRUCache<string, Budget>({ max: 1000, memoMethod: () => new Budget(2, 12) });
+  const starts = new TokenBucket(8, 10);
+  const appends = new TokenBucket(20, 72);
+  const edits = new TokenBucket(10, 20);
+  const statuses = new TokenBucket(20, 24);
+  const posts = new LRUCache<string, TokenBucket>({ max: 1000, memoMethod: () => new TokenBucket(2, 12) });
   const inSession = new LRUCache<string, boolean>({ max: 10_000, ttl: 50 * MINUTE });
 
   const mayStream = (): boolean => starts.has() && appends.has();

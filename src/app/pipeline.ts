@@ -59,7 +59,7 @@ export async function openToRun(env: Env, log: Logger, onCreate: () => void): Pr
 }
 
 /** No platform delivers a click again, so a connection that was cut gets one more try. Storing an event twice is harmless. */
-function insisting(store: () => Promise<void>): Promise<void> {
+function retryingOnce(store: () => Promise<void>): Promise<void> {
   return store().catch((error: unknown) => (isConnectionLost(error) ? store() : Promise.reject(error)));
 }
 
@@ -114,13 +114,13 @@ export async function startPipeline({
   const gate = createGate(core);
   return {
     intake: {
-      message: (message) => withIds({ thread: threadKey(message.place) }, () => insisting(() => gate(message))),
+      message: (message) => withIds({ thread: threadKey(message.place) }, () => retryingOnce(() => gate(message))),
       click: (click) =>
         withIds({ thread: threadKey(click.place), approval: click.approvalId }, () =>
           // A click that comes after a failover must not be taken for one that the lost database may have acted on.
-          insisting(() => noticeRewind().then(() => receiveClick(core, click))),
+          retryingOnce(() => noticeRewind().then(() => receiveClick(core, click))),
         ),
-      command: (command) => insisting(() => receiveCommand(core, command)),
+      command: (command) => retryingOnce(() => receiveCommand(core, command)),
     },
     async stop() {
       await Promise.all([worker?.stop(), ...timers.map((stop) => stop())]);

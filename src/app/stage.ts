@@ -11,7 +11,7 @@ import type { Database, Db } from "#base/db/database.js";
 import type { Logger } from "#base/lib/log.js";
 import { toAmount } from "#base/lib/money.js";
 import { clearLeases } from "#engine/leases/leases.js";
-import { hushed, outbox } from "#engine/outbox/tables.js";
+import { cooldowns, outbox } from "#engine/outbox/tables.js";
 import { threads } from "#engine/threads/tables.js";
 import { latestApprovalsIn } from "#flow/approvals/records.js";
 import { transcript } from "#flow/conversation/tables.js";
@@ -41,7 +41,7 @@ function errorFor(cause: string): Error {
 }
 
 async function reset(db: Db, { source, store, articles }: Setting): Promise<void> {
-  await db.execute(sql`truncate ${threads}, ${outbox}, ${hushed}, ${usage}, ${documents}, ${state} cascade`);
+  await db.execute(sql`truncate ${threads}, ${outbox}, ${cooldowns}, ${usage}, ${documents}, ${state} cascade`);
   await clearLeases(db);
   await replaceStore(db, parseSnapshot(source, JSON.stringify(store)));
   if (articles)

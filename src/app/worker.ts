@@ -5,7 +5,7 @@ import { BOT_LANE } from "#engine/commit/context.js";
 import { forgetPassingThreads } from "#engine/inbox/inbox.js";
 import type { Scheduler } from "#engine/jobs/scheduler.js";
 import { runJobs, type Worker } from "#engine/jobs/worker.js";
-import { forgetHushed } from "#engine/outbox/cooldown.js";
+import { forgetCooldowns } from "#engine/outbox/cooldown.js";
 import { forgetPauses } from "#engine/outbox/shared-pauses.js";
 import { forgetOldCommands } from "#flow/commands/run.js";
 import type { Services } from "#flow/services.js";
@@ -21,7 +21,7 @@ export function startWorker(services: Services, scheduler: Scheduler): Worker {
 
   async function tidy(): Promise<void> {
     wake(RETENTION);
-    await Promise.all([forgetPassingThreads(db), forgetHushed(db), forgetOldCommands(db), forgetPauses(db)]).catch(
+    await Promise.all([forgetPassingThreads(db), forgetCooldowns(db), forgetOldCommands(db), forgetPauses(db)]).catch(
       (err) => log.warn({ err }, "tidying failed"),
     );
   }

@@ -6,7 +6,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { lockDirectory } from "#base/db/directory-lock.js";
 import { openEmbedded } from "#base/db/embedded.js";
 import { openDatabase } from "#base/db/open.js";
-import { hushed } from "#engine/outbox/tables.js";
+import { cooldowns } from "#engine/outbox/tables.js";
 import { embeddedFolder, scratchDatabase, scratchFolder, silent } from "../support/storage.js";
 
 test("while a bot has an embedded database, others can read it and are told why they cannot write", async () => {
@@ -15,11 +15,11 @@ test("while a bot has an embedded database, others can read it and are told why 
   const bot = await openEmbedded(folder, { purpose: "run" });
   onTestFinished(bot.close);
   const row = { note: "line\u2028break", until: new Date("2030-01-02T03:04:05.678Z") };
-  await bot.db.insert(hushed).values(row);
+  await bot.db.insert(cooldowns).values(row);
 
   const reader = await openEmbedded(folder, { purpose: "read" });
-  expect(await reader.db.select().from(hushed)).toEqual([row]);
-  await expect(reader.db.delete(hushed)).rejects.toMatchObject({
+  expect(await reader.db.select().from(cooldowns)).toEqual([row]);
+  await expect(reader.db.delete(cooldowns)).rejects.toMatchObject({
     cause: { message: expect.stringContaining("read-only") },
   });
   await reader.close();
@@ -32,10 +32,10 @@ test("on the embedded database, a backlog of background work does not hold up ot
   const { db, background, close } = await openEmbedded(embeddedFolder(), { purpose: "run" });
   onTestFinished(close);
   let done = 0;
-  const backlog = Array.from({ length: 100 }, () => background.$count(hushed).then(() => done++));
+  const backlog = Array.from({ length: 100 }, () => background.$count(cooldowns).then(() => done++));
   // An event from the network is heard only once the event loop turns.
   await nextTurn();
-  await db.$count(hushed);
+  await db.$count(cooldowns);
   expect(done).toBeLessThan(5);
   await Promise.all(backlog);
 });
@@ -55,7 +55,7 @@ test("a first start that was interrupted is made again", async () => {
   const database = await openEmbedded(folder, { purpose: "write", onCreate });
   onTestFinished(database.close);
   expect([
-    await database.db.$count(hushed),
+    await database.db.$count(cooldowns),
     onCreate.mock.calls.length,
     existsSync(join(folder, "unfinished")),
   ]).toEqual([0, 1, false]);

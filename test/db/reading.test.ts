@@ -4,7 +4,7 @@ import { sql } from "drizzle-orm";
 import pg from "pg";
 import { expect, onTestFinished, test } from "vitest";
 import { openEmbedded } from "#base/db/embedded.js";
-import { hushed } from "#engine/outbox/tables.js";
+import { cooldowns } from "#engine/outbox/tables.js";
 import { sampleShop } from "#tools/backends/store/data/sample-shop.js";
 import { asExported, exportStore, fillEmptyStore, isStoreEmpty } from "#tools/backends/store/data/snapshots.js";
 import { countersign } from "../support/binary.js";
@@ -87,14 +87,14 @@ test("a guest that stalls inside a transaction is rolled back, and does not hold
   onTestFinished(guest.close);
   const [written, resumed] = [gate(), gate()];
   const stalling = guest.db.transaction(async (tx) => {
-    await tx.insert(hushed).values({ note: "first", until: sql`now()` });
+    await tx.insert(cooldowns).values({ note: "first", until: sql`now()` });
     written.open();
     await resumed;
-    await tx.insert(hushed).values({ note: "second", until: sql`now()` });
+    await tx.insert(cooldowns).values({ note: "second", until: sql`now()` });
   });
   await written;
-  expect(await bot.db.$count(hushed)).toBe(0);
+  expect(await bot.db.$count(cooldowns)).toBe(0);
   resumed.open();
   await expect(stalling).rejects.toThrow("Run it again");
-  expect(await bot.db.$count(hushed)).toBe(0);
+  expect(await bot.db.$count(cooldowns)).toBe(0);
 });

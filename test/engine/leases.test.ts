@@ -3,7 +3,7 @@ import { afterAll, expect, onTestFinished, test } from "vitest";
 import { commit } from "#engine/commit/commit.js";
 import { LeaseLostError, Leases } from "#engine/leases/leases.js";
 import { leases } from "#engine/leases/tables.js";
-import { hushed } from "#engine/outbox/tables.js";
+import { cooldowns } from "#engine/outbox/tables.js";
 import { scratchDatabase, silent } from "../support/storage.js";
 import { gate, until } from "../support/wait.js";
 
@@ -51,12 +51,12 @@ test("a worker whose lease was taken over commits nothing, wakes nothing, and do
     });
     await taken;
     await commit({ db, lane: "bot", wake: (job) => woken.push(job) }, [lease], async ({ tx, wake }) => {
-      await tx.insert(hushed).values({ note: "late", until: new Date() });
+      await tx.insert(cooldowns).values({ note: "late", until: new Date() });
       wake({ kind: "turn", id: "x" });
     });
   });
   await expect(frozen).rejects.toThrow(LeaseLostError);
-  expect([await db.$count(hushed), woken, await worker().attempt("thread", async () => "third")]).toEqual([
+  expect([await db.$count(cooldowns), woken, await worker().attempt("thread", async () => "third")]).toEqual([
     0,
     [],
     undefined,

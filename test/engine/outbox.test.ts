@@ -70,7 +70,7 @@ test("a post that is refused for good is kept aside and reported, and blocks not
     { text: expect.stringContaining(thread.id) },
   ]);
   expect(await w.db.select().from(outbox)).toMatchObject([
-    { parcel: { markdown: "Never seen." }, setAsideAt: expect.any(Date) },
+    { payload: { markdown: "Never seen." }, setAsideAt: expect.any(Date) },
   ]);
 });
 

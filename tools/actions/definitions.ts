@@ -7,7 +7,7 @@ import { addressParameters } from "../ports/address.js";
 import { customerId, orderId } from "../shared/lookup.js";
 import { orderNamed } from "../shared/wording.js";
 
-export interface Ask<Args> {
+export interface ActionDefinition<Args> {
   name: string;
   description: string;
   parameters: z.ZodType<Args>;
@@ -34,7 +34,7 @@ const preparing =
   ({ order_id }: { order_id: string }): string =>
     `Preparing ${what} ${orderNamed(order_id)}`;
 
-export const asks = {
+export const definitions = {
   refundOrder: {
     name: "refund_order",
     description:

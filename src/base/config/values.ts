@@ -85,8 +85,8 @@ export const dayOrMore = (longestInDays: number): z.ZodType<number, string> =>
 /** A length of time that may be short, but is more often months than minutes. */
 export const period = (longestInDays: number): z.ZodType<number, string> =>
   lengthOfTime(LONG_EXAMPLES, longestInDays, (ms, given) => {
-    const doubt = ms < HOUR ? notMonths(given) : undefined;
-    return doubt && `is unclear. ${doubt} If you do mean minutes, write ${given.trim()}in.`;
+    const ambiguity = ms < HOUR ? notMonths(given) : undefined;
+    return ambiguity && `is unclear. ${ambiguity} If you do mean minutes, write ${given.trim()}in.`;
   });
 
 export function orForever(length: z.ZodType<number, string>): z.ZodType<number | "forever", string> {

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from "node:util";
 import { analyse } from "chardet";
 import iconv from "iconv-lite";
-import { decode, encodingOf, firstLineInDoubt } from "../lib/read-text.js";
+import { decode, encodingOf, firstAmbiguousLine } from "../lib/read-text.js";
 import { damaged, type Reading, Unreadable } from "./content.js";
 
 const WESTERN = "windows-1252";
@@ -34,7 +34,7 @@ function guessCodePage(bytes: Buffer): string {
     .filter(({ name }) => !/^(utf|ascii)/.test(name) && iconv.encodingExists(name));
   const western = guesses.find(({ name }) => name === WESTERN)?.confidence ?? 0;
   const [best] = guesses;
-  const line = firstLineInDoubt(bytes);
+  const line = firstAmbiguousLine(bytes);
   const isLatin = /^windows-125[047]$/.test(best?.name ?? "");
   const stands = best && best.confidence >= Math.max(25, western + 10) && (line || isLatin || best.confidence > 90);
   if (stands && !decode(bytes, best.name).includes("\ufffd")) return best.name;

@@ -29,7 +29,7 @@ export function encodingOf(bytes: Buffer): string {
 }
 
 /** Western text has few accented letters in a row, and none that happen to be UTF-8. Other code pages cannot be told apart. */
-export function firstLineInDoubt(bytes: Buffer): number | undefined {
+export function firstAmbiguousLine(bytes: Buffer): number | undefined {
   const lines = bytes.toString("latin1").split("\n");
   const isMixed = lines.some((line) => /[\xc2-\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}/.test(line));
   const index = lines.findIndex((line) =>
@@ -67,7 +67,7 @@ export function readText(path: string, warn: (message: string) => void): string 
   const bytes = readBytes(path);
   const encoding = encodingOf(bytes);
   if (encoding === "windows-1252") {
-    const line = firstLineInDoubt(bytes);
+    const line = firstAmbiguousLine(bytes);
     if (line)
       throw new UserError(
         `${path}:${line}: The letters here are neither UTF-8 nor Western European. Save the file as UTF-8.`,

@@ -1,7 +1,7 @@
 import { MINUTE } from "./time.js";
 
-/** A token bucket for optional traffic. In any minute it allows at most `burst + perMinute` calls. */
-export class Budget {
+/** Paces optional traffic. In any minute it allows at most `burst + perMinute` calls. */
+export class TokenBucket {
   readonly #burst: number;
   readonly #perMinute: number;
   #tokens: number;

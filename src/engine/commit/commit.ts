@@ -13,14 +13,14 @@ type ThreadChange = PgUpdateSetSource<typeof threads>;
 interface Posting {
   line: string;
   place: Place;
-  parcel: object;
+  payload: object;
 }
 
 /** One insert, so that the rows are numbered in their order. */
-function insertParcels(lane: string, postings: readonly Posting[]): SQL {
+function insertPostings(lane: string, postings: readonly Posting[]): SQL {
   return sql`insert into outbox (lane, line, place, parcel, due_at)
-    select ${lane}, line, place, parcel, ${NOW}
-    from json_to_recordset(${asJson(postings)}) as posting (line text, place json, parcel json)`;
+    select ${lane}, line, place, payload, ${NOW}
+    from json_to_recordset(${asJson(postings)}) as posting (line text, place json, payload json)`;
 }
 
 /** One durable step's writes, which are made as it commits. They and the work that they make all happen, or none does. */
@@ -55,7 +55,7 @@ function collect({ db, lane, wake }: Storage): { writes: Writes; statements(): S
     statements: () => [
       ...plain,
       ...[...changes].map(([key, change]) => db.update(threads).set(change).where(eq(threads.key, key)).getSQL()),
-      ...(postings.length > 0 ? [insertParcels(lane, postings)] : []),
+      ...(postings.length > 0 ? [insertPostings(lane, postings)] : []),
     ],
     committed() {
       for (const id of new Set(postings.map(({ line }) => line))) wake({ kind: "delivery", id });

@@ -27,7 +27,7 @@ interface Sendable {
 }
 
 /** Gives `undefined` for a row that it cannot read. */
-export type Courier = (row: Pick<Row, "place" | "parcel">) => Sendable | undefined;
+export type Courier = (row: Pick<Row, "place" | "payload">) => Sendable | undefined;
 
 async function recordFailure(
   engine: Engine,

@@ -9,7 +9,7 @@ import { outbox } from "./tables.js";
 /** Only the first row on the line is set aside, and the rest go on. */
 async function giveUp(step: Step, { id: line, cause }: GivenUp, courier: Courier): Promise<void> {
   const [head] = await step.tx
-    .select({ id: outbox.id, place: outbox.place, parcel: outbox.parcel })
+    .select({ id: outbox.id, place: outbox.place, payload: outbox.payload })
     .from(outbox)
     .where(and(eq(outbox.line, line), isNull(outbox.setAsideAt)))
     .orderBy(outbox.id)

@@ -8,7 +8,7 @@ const rowSchema = z.object({
   id: z.coerce.number(),
   key: z.string(),
   place: z.unknown(),
-  parcel: z.unknown(),
+  payload: z.unknown(),
   failures: z.number(),
   createdAt: instantSchema,
   /** As it was before this attempt. */
@@ -26,7 +26,7 @@ export async function claimHead(db: Db, lease: Lease, line: string): Promise<Row
     with head as (select id, unsure_since, due_at ${waitingOn(line)} order by id limit 1)
     update outbox set unsure_since = coalesce(head.unsure_since, ${NOW})
     from head where outbox.id = head.id and head.due_at <= now() and ${fence([lease])}
-    returning outbox.id, key, place, parcel, failures, created_at as "createdAt", head.unsure_since as "unsureSince",
+    returning outbox.id, key, place, parcel as payload, failures, created_at as "createdAt", head.unsure_since as "unsureSince",
       (select count(*) = 1 from (select ${waitingOn(line)} limit 2) as waiting) as last`;
   return (await fenced(rowsOf(db, claiming, rowSchema)))[0];
 }

@@ -12,7 +12,7 @@ export const outbox = pgTable(
     /** Rows on one line go out one at a time, in order. */
     line: text().notNull(),
     place: json().notNull(),
-    parcel: json().notNull(),
+    payload: json("parcel").notNull(),
     failures: integer().notNull().default(0),
     /** When the first attempt began whose result is not known. */
     unsureSince: instant(),
@@ -25,7 +25,7 @@ export const outbox = pgTable(
 );
 
 /** Notes that are not to be repeated for a while. */
-export const hushed = pgTable("hushed", {
+export const cooldowns = pgTable("hushed", {
   note: text().primaryKey(),
   until: instant().notNull(),
 });

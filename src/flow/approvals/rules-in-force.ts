@@ -5,7 +5,7 @@ import type { Config } from "#base/config/schema.js";
 import { canonicalJson, shorten } from "#base/lib/text.js";
 import { HOUR } from "#base/lib/time.js";
 import { commit } from "#engine/commit/commit.js";
-import { firstIn } from "#engine/outbox/cooldown.js";
+import { startCooldown } from "#engine/outbox/cooldown.js";
 import { placeNamedBy, platformIn } from "#ports/chat/access.js";
 import { send } from "../replies/send.js";
 import type { Core } from "../services.js";
@@ -45,7 +45,7 @@ export function reportBrokenRules(core: Core, problem: string): Promise<void> {
   const { channel } = core.config.approvals;
   const digest = createHash("sha256").update(problem).digest("hex");
   return commit(core, [], async (step) => {
-    if (!(await firstIn(step.tx, HOUR, `rules ${digest}`))) return;
+    if (!(await startCooldown(step.tx, HOUR, `rules ${digest}`))) return;
     step.audit({ event: "rules_refused", text: problem });
     const phrase = [
       `The settings were edited, but I cannot use them, so the earlier rules still hold. ${shorten(problem, 1000)}`,

@@ -15,11 +15,11 @@ import { amend } from "./transition.js";
 const LOST = "My database went back in time and lost what became of this card.";
 
 /** Some checks look only at how things stand, which anybody may have changed. Those answer the same for a key that was never used. */
-async function traceOf(run: Run, action: Action, approval: Approval): Promise<Execution | "doubt" | undefined> {
+async function traceOf(run: Run, action: Action, approval: Approval): Promise<Execution | "unproven" | undefined> {
   const found = await inquire(run, action, approval, { readOnly: true });
   if (!found || found.status === "unknown") return found;
   const control = await inquire(run, action, approval, { key: newApprovalId(), readOnly: true });
-  return control?.status === found.status ? "doubt" : found;
+  return control?.status === found.status ? "unproven" : found;
 }
 
 /** An attempt at it may have been on its way to the back end, which then shows no trace yet. */
@@ -34,15 +34,15 @@ async function mayBeUnderWay(
 
 async function trace(run: Run, approval: Approval, rewoundAt: Date): Promise<Approval | undefined> {
   const { services, held, action } = run;
-  const inDoubt = (): Promise<Approval> => settle(run, approval, "unknown", `${LOST} ${whatToCheck(run, approval)}`);
-  if (!action?.check) return inDoubt();
-  let found: Execution | "doubt" | undefined;
+  const asUnknown = (): Promise<Approval> => settle(run, approval, "unknown", `${LOST} ${whatToCheck(run, approval)}`);
+  if (!action?.check) return asUnknown();
+  let found: Execution | "unproven" | undefined;
   try {
     found = await traceOf(run, action, approval);
   } catch (err) {
     warnQuietly(services.log, err, { tool: action.name }, "could not ask whether an open card has run");
     const attempts = approval.attempts + 1;
-    if (attempts >= TRIES) return inDoubt();
+    if (attempts >= TRIES) return asUnknown();
     const wait = backoff(attempts, SECOND, 15 * SECOND);
     return commit(services, held, async (step) => {
       await amend(step, approval, { attempts, dueAt: fromNow(wait) });
@@ -50,10 +50,10 @@ async function trace(run: Run, approval: Approval, rewoundAt: Date): Promise<App
       return undefined;
     });
   }
-  if (found === "doubt") return inDoubt();
+  if (found === "unproven") return asUnknown();
   if (found)
     return settle(run, approval, found.status, `${found.summary} ${LOST} That is what the back end has on record.`);
-  return !action.idempotent && (await mayBeUnderWay(run, approval, rewoundAt)) ? inDoubt() : approval;
+  return !action.idempotent && (await mayBeUnderWay(run, approval, rewoundAt)) ? asUnknown() : approval;
 }
 
 /** Gives the approval as it then stands, or `undefined` if the back end has to be asked again later. */

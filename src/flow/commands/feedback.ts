@@ -1,7 +1,7 @@
 import { and, eq } from "drizzle-orm";
 import { NOW } from "#base/db/database.js";
 import { DAY } from "#base/lib/time.js";
-import { firstIn } from "#engine/outbox/cooldown.js";
+import { startCooldown } from "#engine/outbox/cooldown.js";
 import { threadKey } from "#ports/chat/events.js";
 import { TRY_HARDER } from "#ports/chat/pressed.js";
 import { transcript } from "../conversation/tables.js";
@@ -26,7 +26,7 @@ export function recordFeedback({ command, services }: Asked, answerId: number, g
       if (
         !good &&
         services.model.names.strong &&
-        (await firstIn(tx, 30 * DAY, `harder ${threadKey(command.place)} ${answerId}`))
+        (await startCooldown(tx, 30 * DAY, `harder ${threadKey(command.place)} ${answerId}`))
       ) {
         const offer = { ...TRY_HARDER, value: String(answerId) };
         send(step, command.place, {

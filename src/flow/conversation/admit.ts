@@ -7,13 +7,13 @@ import { oneLine } from "#base/lib/text.js";
 import { MINUTE } from "#base/lib/time.js";
 import type { AuditEntry } from "#engine/audit/append.js";
 import { markHandled, type Unread, unreadIn } from "#engine/inbox/inbox.js";
-import { firstIn } from "#engine/outbox/cooldown.js";
+import { startCooldown } from "#engine/outbox/cooldown.js";
 import type { Thread } from "#engine/threads/threads.js";
 import { isNamedChannel } from "#ports/chat/access.js";
 import { type ChatMessage, callsTheBot, controlIn } from "#ports/chat/events.js";
 import { failureOf } from "#ports/chat/platform.js";
 import { type Entry, endsATurn, nextStep } from "#ports/model/transcript.js";
-import { type Parcel, send } from "../replies/send.js";
+import { type Payload, send } from "../replies/send.js";
 import { readAttachments } from "./attachments.js";
 import { auditOfCall } from "./calls.js";
 import { asBackground, catchUp, quoted, withFileNames } from "./catch-up.js";
@@ -31,7 +31,7 @@ interface Batch {
   earlier: ChatMessage[];
   callsAPerson?: boolean;
   entries: Entry[];
-  parcels: Parcel[];
+  payloads: Payload[];
   writes: SQL[];
   read: Unread[];
   ignored: Unread[];
@@ -81,8 +81,8 @@ async function take(conversation: Conversation, batch: Batch, message: Message):
   if (screening.kind === "refuse") batch.refusals.push({ ...screening, person: author });
   if (screening.kind === "overhear") entries.push(quoted({ from: name, text: withFileNames(message) }, sentAt, true));
   if (screening.kind === "control") {
-    const { parcel, entry, quiet = thread.quiet } = effectOf(screening.control, author, underWay(conversation, batch));
-    batch.parcels.push(...(parcel ? [parcel] : []));
+    const { payload, entry, quiet = thread.quiet } = effectOf(screening.control, author, underWay(conversation, batch));
+    batch.payloads.push(...(payload ? [payload] : []));
     batch.callsAPerson ||= screening.control === "human";
     entries.push(...(entry ? [entry] : []));
     thread.quiet = quiet;
@@ -101,7 +101,7 @@ async function take(conversation: Conversation, batch: Batch, message: Message):
   );
   const reading = await readAttachments(conversation, author, [...(room > 0 ? before.slice(-room) : []), ...own]);
   batch.writes.push(...reading.writes);
-  if (reading.complaints.length > 0) batch.parcels.push({ kind: "notice", phrase: [reading.complaints.join("\n")] });
+  if (reading.complaints.length > 0) batch.payloads.push({ kind: "notice", phrase: [reading.complaints.join("\n")] });
   entries.push(...quotes.map((quote) => quoted(quote, sentAt)), ...reading.entries, {
     kind: "message",
     author,
@@ -123,7 +123,7 @@ function callsCutOff({ recent, thread, services }: Conversation, added: readonly
 }
 
 async function store(conversation: Conversation, batch: Batch): Promise<void> {
-  const { thread, entries, parcels, read, ignored, refusals, callsAPerson } = batch;
+  const { thread, entries, payloads, read, ignored, refusals, callsAPerson } = batch;
   const { key, place, state, joinedAt, quiet, requesters, carded } = thread;
   const { log, config } = conversation.services;
   // Until staff have called the bot, what was said before stays to be read.
@@ -136,7 +136,7 @@ async function store(conversation: Conversation, batch: Batch): Promise<void> {
     for (const statement of batch.writes) writes.write(statement);
     markHandled(writes, read, "read");
     markHandled(writes, ignored, "ignored");
-    send(writes, place, ...parcels);
+    send(writes, place, ...payloads);
   };
   const cutOff = callsCutOff(conversation, entries);
   if (refusals.length + cutOff.length === 0) {
@@ -147,7 +147,7 @@ async function store(conversation: Conversation, batch: Batch): Promise<void> {
       for (const entry of cutOff) step.audit(entry);
       for (const { person, why, note, quietMs } of refusals) {
         const about = why === "channel" || why === "thread" ? place.channel : "";
-        if (!(await firstIn(step.tx, quietMs, `${why} ${person} ${about}`))) continue;
+        if (!(await startCooldown(step.tx, quietMs, `${why} ${person} ${about}`))) continue;
         log.info({ person, why }, "message refused");
         send(step, place, { kind: "whisper", person, phrase: [note], beforeJoining: !conversation.thread.joinedAt });
       }
@@ -165,7 +165,7 @@ export async function admitUnread(conversation: Conversation, loaded: Unread[]):
     thread: { ...thread },
     earlier: [],
     entries: [],
-    parcels: [],
+    payloads: [],
     writes: [],
     read: [],
     ignored: [],

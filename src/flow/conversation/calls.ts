@@ -8,7 +8,7 @@ import type { AuditEntry } from "#engine/audit/append.js";
 import type { Step } from "#engine/commit/commit.js";
 import { StoppedError } from "#engine/inbox/stops.js";
 import type { Lease } from "#engine/leases/leases.js";
-import { firstIn } from "#engine/outbox/cooldown.js";
+import { startCooldown } from "#engine/outbox/cooldown.js";
 import type { Thread } from "#engine/threads/threads.js";
 import type { Call, Entry } from "#ports/model/transcript.js";
 import { planSchema, type StoredPlan } from "#ports/tool/plan.js";
@@ -55,7 +55,7 @@ async function record(
       step.audit({ ...entry, orderId, customerIds: [...customerIds], facts });
       const result = typeof decide === "function" ? await decide(step) : decide;
       facts.result = result.status;
-      if (running.down && (await firstIn(step.tx, MINUTE, `down ${thread.key} ${running.down}`))) {
+      if (running.down && (await startCooldown(step.tx, MINUTE, `down ${thread.key} ${running.down}`))) {
         send(step, thread.place, {
           kind: "notice",
           phrase: [`I can't use ${running.down} just now, because it keeps failing.${OFFER_A_PERSON}`],

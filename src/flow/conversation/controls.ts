@@ -3,38 +3,38 @@
 import type { Thread } from "#engine/threads/threads.js";
 import type { Control } from "#ports/chat/events.js";
 import type { Entry } from "#ports/model/transcript.js";
-import type { Parcel } from "../replies/send.js";
+import type { Payload } from "../replies/send.js";
 
 interface Effect {
-  parcel?: Parcel;
+  payload?: Payload;
   entry?: Entry;
   quiet?: Thread["quiet"];
 }
 
 /** `underWay` says whether a turn has begun, or is about to. */
 export function effectOf(control: Control, person: string, underWay: boolean): Effect {
-  const notice = (before: string, after: string): Parcel => ({
+  const notice = (before: string, after: string): Payload => ({
     kind: "notice",
     phrase: [before, { mention: person }, after],
   });
   switch (control) {
     case "stop":
       return underWay
-        ? { entry: { kind: "failure", cause: "stopped" }, parcel: notice("Stopped by ", ". Open cards still work.") }
-        : { parcel: { kind: "whisper", person, phrase: ["I was not working on anything here."] } };
+        ? { entry: { kind: "failure", cause: "stopped" }, payload: notice("Stopped by ", ". Open cards still work.") }
+        : { payload: { kind: "whisper", person, phrase: ["I was not working on anything here."] } };
     case "reset":
       return {
         entry: { kind: "reset" },
-        parcel: notice("Reset by ", ": I have forgotten this conversation. Open cards still work."),
+        payload: notice("Reset by ", ": I have forgotten this conversation. Open cards still work."),
       };
     case "human":
       return { quiet: "handed_off" };
     case "mute":
       return {
         quiet: "muted",
-        parcel: notice("Muted by ", '. I will answer only when mentioned, until somebody says "unmute".'),
+        payload: notice("Muted by ", '. I will answer only when mentioned, until somebody says "unmute".'),
       };
     case "unmute":
-      return { quiet: null, parcel: notice("Unmuted by ", ". I am following this thread again.") };
+      return { quiet: null, payload: notice("Unmuted by ", ". I am following this thread again.") };
   }
 }

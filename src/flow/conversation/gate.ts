@@ -4,7 +4,7 @@ import { plural } from "#base/lib/text.js";
 import { SECOND } from "#base/lib/time.js";
 import { commit } from "#engine/commit/commit.js";
 import { receiveMessage } from "#engine/inbox/inbox.js";
-import { firstIn } from "#engine/outbox/cooldown.js";
+import { startCooldown } from "#engine/outbox/cooldown.js";
 import { inbox, threads } from "#engine/threads/tables.js";
 import { isJoined } from "#engine/threads/threads.js";
 import { type ChatMessage, callsTheBot, controlIn, threadKey } from "#ports/chat/events.js";
@@ -21,7 +21,7 @@ async function refuse(core: Core, message: ChatMessage, note: string): Promise<v
   const storedEarlier = await core.db.$count(inbox, and(eq(inbox.threadKey, key), eq(inbox.eventId, message.id)));
   if (storedEarlier || (!joined && !callsTheBot(message))) return;
   await commit(core, [], async (step) => {
-    if (!(await firstIn(step.tx, REMEMBERED_FOR, `limit ${key} ${message.id}`))) return;
+    if (!(await startCooldown(step.tx, REMEMBERED_FOR, `limit ${key} ${message.id}`))) return;
     core.log.warn({ person: message.author }, "a message was past a limit");
     send(step, message.place, { kind: "whisper", person: message.author, phrase: [note], beforeJoining: !joined });
   });

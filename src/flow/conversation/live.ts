@@ -9,7 +9,7 @@ import { ACTIVITIES, type Draft, draftSchema, type Task, type View } from "#port
 import type { Answer } from "#ports/chat/outgoing.js";
 import { type ChatPlatform, failureOf } from "#ports/chat/platform.js";
 import { countOpenCards } from "../approvals/records.js";
-import { isLineBusy, type Parcel, send } from "../replies/send.js";
+import { isLineBusy, type Payload, send } from "../replies/send.js";
 import type { Core } from "../services.js";
 
 const TICK = 200;
@@ -36,9 +36,9 @@ function withoutLastWord(markdown: string): string {
 }
 
 /** What clears away all that a thread has on show, for a turn that is given up. */
-export function leftoversOf({ onShow }: Thread): Parcel[] {
+export function leftoversOf({ onShow }: Thread): Payload[] {
   const { drafts = [], unsureSince, activity = "idle" } = onShowSchema.safeParse(onShow ?? {}).data ?? {};
-  const discard: Parcel[] =
+  const discard: Payload[] =
     drafts.length > 0 || unsureSince ? [{ kind: "discard", drafts, straysSince: unsureSince }] : [];
   return activity === "working" ? [...discard, { kind: "signal", activity: "idle" }] : discard;
 }
@@ -139,11 +139,11 @@ export class LiveReply {
     if (activity !== this.#onShow.activity) await this.#store({ activity }, { kind: "signal", activity });
   }
 
-  async #store(change: Partial<OnShow>, ...parcels: Parcel[]): Promise<void> {
+  async #store(change: Partial<OnShow>, ...payloads: Payload[]): Promise<void> {
     const onShow = { ...this.#onShow, ...change };
     await commitAtOnce(this.#core, [this.#lease], (writes) => {
       writes.changeThread(this.#thread.key, { onShow });
-      send(writes, this.#thread.place, ...parcels);
+      send(writes, this.#thread.place, ...payloads);
     });
     this.#onShow = onShow;
   }

@@ -5,12 +5,12 @@ import { sum } from "#base/lib/money.js";
 import { DAY, SECOND } from "#base/lib/time.js";
 import type { Writes } from "#engine/commit/commit.js";
 import { keepFile } from "#engine/files/records.js";
-import { firstIn } from "#engine/outbox/cooldown.js";
+import { startCooldown } from "#engine/outbox/cooldown.js";
 import type { Answer } from "#ports/chat/outgoing.js";
 import { lengthOf, tokensIn } from "#ports/model/length.js";
 import { type Answered, type FailureCause, noTokens } from "#ports/model/model.js";
 import { type Entry, endsATurn, type ResponseEntry } from "#ports/model/transcript.js";
-import { type Parcel, send } from "../replies/send.js";
+import { type Payload, send } from "../replies/send.js";
 import { type Budget, isNearlySpent, nearlySpentNotice, spentNotice } from "../usage/budgets.js";
 import { costOf } from "../usage/prices.js";
 import { usageRow } from "../usage/record.js";
@@ -18,7 +18,7 @@ import { holdsCustomerData } from "./allowance.js";
 import type { Conversation } from "./conversation.js";
 import { CHECK_CARDS, CUTOFF_NOTICES, EMPTY_NOTICE, FAILURE_NOTICES, NO_FOLLOW_UP, OFFER_A_PERSON } from "./notices.js";
 
-const notice = (text: string): Parcel => ({ kind: "notice", phrase: [text] });
+const notice = (text: string): Payload => ({ kind: "notice", phrase: [text] });
 
 /** A person has spoken since the model last did. A card's outcome needs no answer: the card itself tells it. */
 function answerOwed(entries: readonly Entry[]): boolean {
@@ -90,7 +90,7 @@ function recordUsage(
   if (firstTextMs !== undefined) services.metrics.firstTextSeconds.observe(firstTextMs / SECOND);
 }
 
-function uploadsOf({ write }: Writes, threadKey: string, made: Answered["made"]): Parcel[] {
+function uploadsOf({ write }: Writes, threadKey: string, made: Answered["made"]): Payload[] {
   return made.map(({ name: given, bytes }) => {
     const name = safeName(given);
     if (!bytes?.length || bytes.length > LARGEST_UPLOAD)
@@ -155,7 +155,7 @@ export async function recordResponse(
         });
       for (const budget of warnings) {
         const quietFor = (budget.setting === "per_month" ? 31 : 1) * DAY;
-        if (await firstIn(step.tx, quietFor, `${budget.setting} ${budget.limit} ${budget.scope}`))
+        if (await startCooldown(step.tx, quietFor, `${budget.setting} ${budget.limit} ${budget.scope}`))
           send(step, thread.place, notice(nearlySpentNotice(budget)));
       }
     });

@@ -1,17 +1,17 @@
 import { HOUR } from "#base/lib/time.js";
 import type { Step } from "#engine/commit/commit.js";
 import { HOW_TO_MEND } from "#engine/jobs/failures.js";
-import { firstIn } from "#engine/outbox/cooldown.js";
+import { startCooldown } from "#engine/outbox/cooldown.js";
 import { latestRequester } from "#engine/threads/threads.js";
 import { homeOf, isHome, type Place, threadKey } from "#ports/chat/events.js";
 import type { Phrase } from "#ports/chat/outgoing.js";
 import { expireUnseen, loadApproval } from "../approvals/records.js";
-import { type Parcel, send } from "../replies/send.js";
+import { type Payload, send } from "../replies/send.js";
 
-/** Tells somebody that a parcel cannot be sent, by another way than the one that has just failed where there is one. */
-export async function apologise(step: Step, place: Place, parcel: Parcel, cause: string): Promise<void> {
-  if (parcel.kind === "question") {
-    const { person, replyTo } = parcel;
+/** Tells somebody that a payload cannot be sent, by another way than the one that has just failed where there is one. */
+export async function apologise(step: Step, place: Place, payload: Payload, cause: string): Promise<void> {
+  if (payload.kind === "question") {
+    const { person, replyTo } = payload;
     return send(step, place, {
       kind: "whisper",
       person,
@@ -19,10 +19,10 @@ export async function apologise(step: Step, place: Place, parcel: Parcel, cause:
       phrase: [`I could not post your question there (${cause}).`],
     });
   }
-  if (parcel.kind === "file")
+  if (payload.kind === "file")
     return send(step, place, { kind: "notice", phrase: [`I could not upload a file here (${cause}).`] });
-  if (parcel.kind !== "answer" && parcel.kind !== "card") return;
-  const approval = parcel.kind === "card" ? await loadApproval(step.tx, parcel.approvalId) : undefined;
+  if (payload.kind !== "answer" && payload.kind !== "card") return;
+  const approval = payload.kind === "card" ? await loadApproval(step.tx, payload.approvalId) : undefined;
   if (approval && approval.threadKey !== threadKey(place)) {
     const whom: Phrase = isHome(place) ? [{ mention: place.thread }] : ["approvals.channel"];
     return send(step, approval.place, {
@@ -34,7 +34,7 @@ export async function apologise(step: Step, place: Place, parcel: Parcel, cause:
   const what = approval ? "an approval card" : "part of my answer";
   send(step, place, { kind: "notice", phrase: [`I could not post ${what} here (${cause}).`] });
   const person = await latestRequester(step.tx, threadKey(place));
-  if (person && (await firstIn(step.tx, HOUR, `unsent ${person} ${place.channel}`))) {
+  if (person && (await startCooldown(step.tx, HOUR, `unsent ${person} ${place.channel}`))) {
     send(step, homeOf(place.platform, person), {
       kind: "notice",
       phrase: [`I could not post ${what} in your thread (${cause}). `],
@@ -44,7 +44,7 @@ export async function apologise(step: Step, place: Place, parcel: Parcel, cause:
 }
 
 /** A notice is not here, because word of its failure would be another notice. */
-const MISSED: Partial<Record<Parcel["kind"], string>> = {
+const MISSED: Partial<Record<Payload["kind"], string>> = {
   answer: "post part of my answer",
   file: "upload a file",
   question: "post a question",
@@ -52,8 +52,8 @@ const MISSED: Partial<Record<Parcel["kind"], string>> = {
   card_edit: "update an approval card, so what it shows may be out of date",
 };
 
-export function admitFault(step: Step, place: Place, parcel: Parcel): void {
-  const missed = MISSED[parcel.kind];
+export function admitFault(step: Step, place: Place, payload: Payload): void {
+  const missed = MISSED[payload.kind];
   if (missed)
     send(step, place, {
       kind: "notice",

@@ -3,7 +3,7 @@ import { withIds } from "#base/lib/log.js";
 import type { Courier } from "#engine/outbox/deliver.js";
 import { placeSchema } from "#ports/chat/events.js";
 import { platformOf } from "#ports/chat/platform.js";
-import { parcelSchema } from "../replies/send.js";
+import { payloadSchema } from "../replies/send.js";
 import type { Services } from "../services.js";
 import { admitFault, apologise } from "./apologise.js";
 import { transmit } from "./transmit.js";
@@ -14,16 +14,16 @@ const WHISPER_TRIES = 3;
 export const courierFor =
   (services: Services): Courier =>
   (row) => {
-    const [place, parcel] = [placeSchema.safeParse(row.place).data, parcelSchema.safeParse(row.parcel).data];
-    if (!place || !parcel) return undefined;
+    const [place, payload] = [placeSchema.safeParse(row.place).data, payloadSchema.safeParse(row.payload).data];
+    if (!place || !payload) return undefined;
     return {
-      kind: parcel.kind,
-      tries: parcel.kind === "whisper" ? WHISPER_TRIES : undefined,
+      kind: payload.kind,
+      tries: payload.kind === "whisper" ? WHISPER_TRIES : undefined,
       send: (attempt) =>
-        withIds("approvalId" in parcel ? { approval: parcel.approvalId } : {}, () =>
-          transmit({ ...attempt, services, platform: platformOf(services.platforms, place), place }, parcel),
+        withIds("approvalId" in payload ? { approval: payload.approvalId } : {}, () =>
+          transmit({ ...attempt, services, platform: platformOf(services.platforms, place), place }, payload),
         ),
       giveUp: async (step, fault) =>
-        fault.by === "platform" ? apologise(step, place, parcel, fault.cause) : admitFault(step, place, parcel),
+        fault.by === "platform" ? apologise(step, place, payload, fault.cause) : admitFault(step, place, payload),
     };
   };

@@ -1,4 +1,4 @@
-// Gets one parcel to its platform.
+// Gets one payload to its platform.
 
 import { shorten } from "#base/lib/text.js";
 import { loadFiles } from "#engine/files/records.js";
@@ -12,7 +12,7 @@ import { cardMessagesAt, digestOf, recordCardMessage } from "../approvals/card-m
 import { currentCard } from "../approvals/history.js";
 import { homeFor } from "../approvals/overview.js";
 import { loadApproval } from "../approvals/records.js";
-import type { Parcel } from "../replies/send.js";
+import type { Payload } from "../replies/send.js";
 import type { Services } from "../services.js";
 
 export interface Attempt {
@@ -25,7 +25,7 @@ export interface Attempt {
   lease: Lease;
 }
 
-type Of<Kind> = Extract<Parcel, { kind: Kind }>;
+type Of<Kind> = Extract<Payload, { kind: Kind }>;
 
 /** Reading a thread back or deleting in it may be forbidden, and it is then better to repeat a message than to lose it. */
 async function unlessForbidden<T>({ services }: Attempt, reading: Promise<T>): Promise<T | undefined> {
@@ -163,31 +163,31 @@ async function question(
     .catch((err) => services.log.debug({ err }, "no receipt"));
 }
 
-export async function transmit(attempt: Attempt, parcel: Parcel): Promise<void> {
+export async function transmit(attempt: Attempt, payload: Payload): Promise<void> {
   attempt.lease.assertFresh();
   const { services, platform, place } = attempt;
-  switch (parcel.kind) {
+  switch (payload.kind) {
     case "answer":
-      return answer(attempt, parcel);
+      return answer(attempt, payload);
     case "notice":
-      return notice(attempt, parcel);
+      return notice(attempt, payload);
     case "file":
-      return upload(attempt, parcel);
+      return upload(attempt, payload);
     case "question":
-      return question(attempt, parcel);
+      return question(attempt, payload);
     case "discard":
-      return discard(attempt, parcel);
+      return discard(attempt, payload);
     case "whisper":
-      return platform.whisper(place, parcel);
+      return platform.whisper(place, payload);
     case "home":
-      return platform.showHome?.(parcel.person, await homeFor(services, platform, parcel.person));
+      return platform.showHome?.(payload.person, await homeFor(services, platform, payload.person));
     case "signal":
       return platform.drafts
-        .signal(place, parcel.activity)
+        .signal(place, payload.activity)
         .catch((err) => services.log.debug({ err }, "could not signal"));
     case "card":
-      return postCard(attempt, parcel);
+      return postCard(attempt, payload);
     case "card_edit":
-      return editCard(attempt, parcel);
+      return editCard(attempt, payload);
   }
 }

@@ -7,7 +7,7 @@ import { ACTIVITIES, draftSchema } from "#ports/chat/drafts.js";
 import { type Place, placeSchema, quoteSchema, ROUTES, threadKey } from "#ports/chat/events.js";
 import { answerSchema, noticeSchema, whisperSchema } from "#ports/chat/outgoing.js";
 
-export const parcelSchema = z.discriminatedUnion("kind", [
+export const payloadSchema = z.discriminatedUnion("kind", [
   answerSchema.extend({ draft: draftSchema.optional() }),
   z.object({ kind: z.literal("discard"), drafts: z.array(draftSchema), straysSince: z.number().optional() }),
   z.object({ kind: z.literal("signal"), activity: z.enum(ACTIVITIES) }),
@@ -28,13 +28,13 @@ export const parcelSchema = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("card"), approvalId: z.string() }),
   z.object({ kind: z.literal("card_edit"), approvalId: z.string() }),
 ]);
-export type Parcel = z.infer<typeof parcelSchema>;
+export type Payload = z.infer<typeof payloadSchema>;
 
 /** Queues messages for a place, to go out in order once the step has committed. */
-export function send({ post }: Writes, place: Place, ...parcels: Parcel[]): void {
-  for (const parcel of parcels) {
+export function send({ post }: Writes, place: Place, ...payloads: Payload[]): void {
+  for (const payload of payloads) {
     // A private note has no place in the order of the thread, and must not wait behind a post that is rate-limited.
-    post({ line: parcel.kind === "whisper" ? `${threadKey(place)}:private` : threadKey(place), place, parcel });
+    post({ line: payload.kind === "whisper" ? `${threadKey(place)}:private` : threadKey(place), place, payload });
   }
 }
 

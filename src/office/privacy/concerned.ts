@@ -46,7 +46,7 @@ async function aboutCustomer(db: Db, { ids, addresses, names, namesakes }: Ident
   return {
     threads: await keysWhere(db, or(hasAny(threads.customerIds, ids), holding)),
     auditRows: or(hasAny(audit.customerIds, ids), and(worded, not(hasAny(audit.customerIds, namesakes)))),
-    posts: mentioned(outbox.parcel, THREAD_OF_POST),
+    posts: mentioned(outbox.payload, THREAD_OF_POST),
     commands: or(addressed(commands.body), holdsWords(commands.body, [...names, ...ids])),
   };
 }
@@ -61,7 +61,7 @@ async function fromPerson(db: Db, id: string): Promise<Concerned> {
   return {
     threads: await keysWhere(db, or(inArray(threads.key, spokeIn), spokeLongAgo, inArray(threads.key, gaveAReasonIn))),
     auditRows: involves(id),
-    posts: isPerson(sql`${outbox.parcel} ->> 'person'`, id),
+    posts: isPerson(sql`${outbox.payload} ->> 'person'`, id),
     commands: isPerson(sql`${commands.body} ->> 'person'`, id),
   };
 }

@@ -43,11 +43,11 @@ const keyOf = (place: SQL): SQL =>
 /** A hand-off's summary is also posted elsewhere, with a link to its thread or under the number of its ticket. */
 function postsOf(keys: readonly string[], tickets: readonly string[], more: SQL = sql`false`): SQL {
   const numbered = holdsWords(
-    outbox.parcel,
+    outbox.payload,
     tickets.map((id) => `Ticket ${id}`),
   );
-  return sql`(${among(THREAD_OF_POST, keys)} or ${among(keyOf(sql`${outbox.parcel} -> 'linkTo'`), keys)}
-    or (${outbox.parcel} ->> 'kind' = 'notice' and ${numbered}) or ${more})`;
+  return sql`(${among(THREAD_OF_POST, keys)} or ${among(keyOf(sql`${outbox.payload} -> 'linkTo'`), keys)}
+    or (${outbox.payload} ->> 'kind' = 'notice' and ${numbered}) or ${more})`;
 }
 
 export async function holdingsOn(db: Db, writings: Writings<Db>, subject: Subject): Promise<Holdings> {

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { formatMoney, sum } from "#base/lib/money.js";
 import { shorten } from "#base/lib/text.js";
 import { defineAction, type Execution, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { aboutOrder, planRefund, reasonOn } from "#tools/actions/plans.js";
 import type { Policy } from "#tools/policy/policy.js";
 import { lookUpOrder } from "#tools/shared/lookup.js";
@@ -26,7 +26,7 @@ function outcomeOf(refund: Stripe.Refund): Execution {
 
 export const refundOrder = (connect: Connect, policy: Policy): Tool =>
   defineAction({
-    ...asks.refundOrder,
+    ...definitions.refundOrder,
     description:
       "Use when a customer should get back some or all of a payment. order_id is the id of its charge or payment intent. " +
       "Posts an approval card. The money goes to the method that paid.",

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { shorten } from "#base/lib/text.js";
 import { backoff, SECOND } from "#base/lib/time.js";
 import { type Execution, Refusal, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { moneyIn } from "#tools/actions/plans.js";
 import { refundable, refundsOf, stillPaid } from "#tools/policy/ledger.js";
 import { allowedReason, checkPayingBack } from "#tools/policy/policy.js";
@@ -11,7 +11,7 @@ import { inCurrency } from "#tools/shared/wording.js";
 import type { ShopifyOrder } from "../api/orders.js";
 import { tagFor } from "../api/payments.js";
 import { at } from "../api/values.js";
-import { type Counter, orderAction } from "./order-action.js";
+import { type Dependencies, orderAction } from "./order-action.js";
 
 const job = z.object({ id: z.string(), done: z.boolean() }).nullish();
 
@@ -48,9 +48,9 @@ function cancellation(order: ShopifyOrder, { refund, leftPaid }: z.infer<typeof 
   return { status: "done", summary: `The order is cancelled. ${refund > 0 ? money : "Nothing was left to refund."}` };
 }
 
-export const cancelOrder = (counter: Counter): Tool =>
-  orderAction(counter, {
-    ...asks.cancelOrder(counter.policy),
+export const cancelOrder = (dependencies: Dependencies): Tool =>
+  orderAction(dependencies, {
+    ...definitions.cancelOrder(dependencies.policy),
     description:
       "Use when a customer no longer wants a whole order of which nothing has shipped. Posts an approval card. " +
       "What is still paid goes back to each method, and the items go back into stock.",
@@ -60,8 +60,8 @@ export const cancelOrder = (counter: Counter): Tool =>
       const reason =
         order.bars.cancel ??
         order.bars.refund ??
-        checkPayingBack(order, refund, counter.policy) ??
-        allowedReason(args.reason, counter.policy);
+        checkPayingBack(order, refund, dependencies.policy) ??
+        allowedReason(args.reason, dependencies.policy);
       if (reason instanceof Refusal) return reason;
       return {
         title: `Cancel order ${order.id}`,

@@ -1,13 +1,13 @@
 import { z } from "zod";
 import { defineAction, type Execution, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { newAddressFor } from "#tools/actions/plans.js";
 import { addressSchema } from "#tools/ports/address.js";
 import { lookUpCustomer } from "#tools/shared/lookup.js";
 import { addresseeSchema, addressInput, isAt, withCodes } from "../api/addresses.js";
 import { loadCustomer } from "../api/customers.js";
 import { at, withId } from "../api/values.js";
-import type { Counter } from "./order-action.js";
+import type { Dependencies } from "./order-action.js";
 
 export const ADD_ADDRESS = {
   text: `mutation AddAddress($customerId: ID!, $address: MailingAddressInput!) {
@@ -31,9 +31,9 @@ export const UPDATE_ADDRESS = {
 
 const MOVED: Execution = { status: "done", summary: "The customer has their new address." };
 
-export const changeCustomerAddress = ({ connect }: Counter): Tool =>
+export const changeCustomerAddress = ({ connect }: Dependencies): Tool =>
   defineAction({
-    ...asks.changeCustomerAddress,
+    ...definitions.changeCustomerAddress,
     effect: z.object({
       customerId: z.string(),
       addressId: z.string().optional(),

@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { type Execution, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { redirection } from "#tools/actions/plans.js";
 import { addressSchema } from "#tools/ports/address.js";
 import { inCurrency } from "#tools/shared/wording.js";
 import { addresseeSchema, addressInput, isAt, withCodes } from "../api/addresses.js";
 import { at, MONEY, money } from "../api/values.js";
-import { type Counter, type Job, orderAction } from "./order-action.js";
+import { type Dependencies, type Job, orderAction } from "./order-action.js";
 
 export const READDRESS = {
   text: `mutation Readdress($input: OrderInput!) {
@@ -25,9 +25,9 @@ function readdressed({ plan, order }: Job<unknown>, total: number): Execution {
   return { status: "done", summary: `The order has its new address.${taxed}` };
 }
 
-export const changeOrderAddress = (counter: Counter): Tool =>
-  orderAction(counter, {
-    ...asks.changeOrderAddress,
+export const changeOrderAddress = (dependencies: Dependencies): Tool =>
+  orderAction(dependencies, {
+    ...definitions.changeOrderAddress,
     change: changeSchema,
     async plan(args, order) {
       if (order.cancelled) return refuse(`Order ${order.id} is cancelled.`);

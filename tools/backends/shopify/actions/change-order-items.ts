@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { sum } from "#base/lib/money.js";
 import { type Execution, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { aboutOrder, moneyIn } from "#tools/actions/plans.js";
 import { refundsOf } from "#tools/policy/ledger.js";
 import { checkPayingBack } from "#tools/policy/policy.js";
@@ -10,7 +10,7 @@ import { UserErrors } from "../api/client.js";
 import type { ShopifyOrder } from "../api/orders.js";
 import { afterChange, tagFor } from "../api/payments.js";
 import { shortId } from "../api/values.js";
-import { anyMethod, type Counter, type Job, orderAction, owing } from "./order-action.js";
+import { anyMethod, type Dependencies, type Job, orderAction, owing } from "./order-action.js";
 import { COMMIT_EDIT, stageEdit } from "./order-edit.js";
 import { describeAll, pickUnits, quantitiesSchema, replacementsFor, tally, variantsOf, worthOf } from "./picking.js";
 import { refund, refundMade, sharesOf, sharesSchema } from "./refunds.js";
@@ -38,9 +38,9 @@ async function settle(job: Job<Change>, made?: Execution): Promise<Execution> {
   return { status: "done", summary: changed + owed };
 }
 
-export const changeOrderItems = (counter: Counter): Tool =>
-  orderAction(counter, {
-    ...asks.changeOrderItems(anyMethod),
+export const changeOrderItems = (dependencies: Dependencies): Tool =>
+  orderAction(dependencies, {
+    ...definitions.changeOrderItems(anyMethod),
     description:
       "Use when a customer wants other variants of items that have not shipped yet. Posts an approval card. " +
       "A lower total is refunded at once. A higher one is left for staff to invoice.",
@@ -66,7 +66,7 @@ export const changeOrderItems = (counter: Counter): Tool =>
       const refunds = refundsOf(order, back);
       const left = off.map(({ id, quantity }) => ({ id, quantity: quantityOn(order, id) - quantity }));
       return (
-        checkPayingBack(order, back, counter.policy) ?? {
+        checkPayingBack(order, back, dependencies.policy) ?? {
           title: `Change items of order ${order.id}`,
           money: moneyIn(order, refunds, "now") ?? owing(difference, order),
           goods: { minor: worthOf(units), currency: order.currency },

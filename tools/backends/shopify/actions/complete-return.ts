@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { formatMoney, sum } from "#base/lib/money.js";
 import { type Execution, refuse, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { moneyIn } from "#tools/actions/plans.js";
 import { stillPaid } from "#tools/policy/ledger.js";
 import { checkLargestRefund } from "#tools/policy/policy.js";
@@ -10,7 +10,7 @@ import type { ShopifyOrder } from "../api/orders.js";
 import { afterChange, outcomeOf, tagFor } from "../api/payments.js";
 import { type Return, restOf } from "../api/returns.js";
 import { at, decimalOf, withId } from "../api/values.js";
-import { type Counter, type Job, orderAction, owing } from "./order-action.js";
+import { type Dependencies, type Job, orderAction, owing } from "./order-action.js";
 import { quantitiesSchema } from "./picking.js";
 import { sharesOf, sharesSchema, totalOf } from "./refunds.js";
 
@@ -54,9 +54,9 @@ function received({ lines }: Return, { items }: ShopifyOrder): { words: string; 
     });
 }
 
-export const completeReturn = (counter: Counter): Tool =>
-  orderAction(counter, {
-    ...asks.completeReturn,
+export const completeReturn = (dependencies: Dependencies): Tool =>
+  orderAction(dependencies, {
+    ...definitions.completeReturn,
     description:
       "Use when staff say that the parcel of an open return or exchange has arrived back. Posts an approval card. " +
       "Shopify's quote is refunded, and an exchange's new items are released. Of several returns, it takes the oldest.",
@@ -79,7 +79,7 @@ export const completeReturn = (counter: Counter): Tool =>
       const sending = out.length > 0;
       return (
         (amount > 0 ? order.bars.refund : undefined) ??
-        checkLargestRefund(order, amount, counter.policy, amount) ?? {
+        checkLargestRefund(order, amount, dependencies.policy, amount) ?? {
           title: `Complete the return on order ${order.id}`,
           money: moneyIn(order, open.refunds, "as_promised") ?? owing(open.owed, order),
           goods: sending ? { minor: sum(back.map(({ worth }) => worth)), currency: order.currency } : undefined,

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { sum } from "#base/lib/money.js";
 import { type Execution, Refusal, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { moneyIn } from "#tools/actions/plans.js";
 import { refundsOf } from "#tools/policy/ledger.js";
 import { checkPayingBack, checkWindow, type Policy } from "#tools/policy/policy.js";
@@ -11,7 +11,7 @@ import type { ShopifyOrder } from "../api/orders.js";
 import { tagFor } from "../api/payments.js";
 import { SUGGESTED, suggested } from "../api/returns.js";
 import { at, MONEY, money, PAGE, page, withId } from "../api/values.js";
-import { anyMethod, type Counter, type Job, orderAction, owing } from "./order-action.js";
+import { anyMethod, type Dependencies, type Job, orderAction, owing } from "./order-action.js";
 import {
   describeAll,
   pickUnits,
@@ -120,20 +120,20 @@ const opening = {
   },
 };
 
-export const returnItems = (counter: Counter): Tool =>
-  orderAction(counter, {
-    ...asks.returnItems(anyMethod),
+export const returnItems = (dependencies: Dependencies): Tool =>
+  orderAction(dependencies, {
+    ...definitions.returnItems(anyMethod),
     ...opening,
     description:
       "Use when a customer will send back items that have shipped, for their money. Posts an approval card. " +
       "List every item. No money moves until complete_return.",
     async plan({ item_ids }, order, admin) {
-      const units = await comingBack(admin, order, item_ids, counter.policy);
+      const units = await comingBack(admin, order, item_ids, dependencies.policy);
       if (units instanceof Refusal) return units;
       const lines = tally(units.map(({ line }) => line.gid)).map(({ id, quantity }) => ({ lineItemId: id, quantity }));
       const refunds = await admin.read(RETURN_QUOTE, { id: order.gid, lines });
       return (
-        checkPayingBack(order, totalOf(refunds), counter.policy) ?? {
+        checkPayingBack(order, totalOf(refunds), dependencies.policy) ?? {
           title: `Return items from order ${order.id}`,
           money: moneyIn(order, refunds, "promised"),
           details: [{ label: "Coming back", value: describeAll(units.map(({ line }) => line)) }],
@@ -143,15 +143,15 @@ export const returnItems = (counter: Counter): Tool =>
     },
   });
 
-export const exchangeItems = (counter: Counter): Tool =>
-  orderAction(counter, {
-    ...asks.exchangeItems(anyMethod),
+export const exchangeItems = (dependencies: Dependencies): Tool =>
+  orderAction(dependencies, {
+    ...definitions.exchangeItems(anyMethod),
     ...opening,
     description:
       "Use when a customer wants items that have shipped swapped for other variants, or replaced by the same ones. " +
       "Posts an approval card. List every item. Nothing is sent and no money moves until complete_return.",
     async plan(args, order, admin) {
-      const units = await comingBack(admin, order, args.item_ids, counter.policy);
+      const units = await comingBack(admin, order, args.item_ids, dependencies.policy);
       if (units instanceof Refusal) return units;
       const replacements = await replacementsFor(admin, units, args);
       if (replacements instanceof Refusal) return replacements;
@@ -162,7 +162,7 @@ export const exchangeItems = (counter: Counter): Tool =>
         sum(lines.map((line) => Math.abs(line.subtotalSet) + (order.taxesIncluded ? 0 : Math.abs(line.totalTaxSet))));
       const difference = costOf(quote.exchangeLineItems) - costOf(quote.returnLineItems);
       return (
-        checkPayingBack(order, -difference, counter.policy) ?? {
+        checkPayingBack(order, -difference, dependencies.policy) ?? {
           title: `Exchange items of order ${order.id}`,
           money: owing(difference, order) ?? moneyIn(order, refundsOf(order, -difference), "promised"),
           goods: { minor: worthOf(units), currency: order.currency },

@@ -2,14 +2,14 @@
 import { z } from "zod";
 import type { Plan } from "#ports/tool/plan.js";
 import { BackendError, defineAction, type Execution, Refusal, type Tool } from "#ports/tool/tool.js";
-import type { Ask } from "#tools/actions/definitions.js";
+import type { ActionDefinition } from "#tools/actions/definitions.js";
 import { aboutOrder, type OrderPlan } from "#tools/actions/plans.js";
 import type { Policy } from "#tools/policy/policy.js";
 import { lookUpOrder } from "#tools/shared/lookup.js";
 import type { Admin, Connect } from "../api/client.js";
 import { findOrder, loadOrder, type ShopifyOrder } from "../api/orders.js";
 
-export interface Counter {
+export interface Dependencies {
   connect: Connect;
   policy: Policy;
 }
@@ -29,7 +29,7 @@ export interface Job<Change> {
   reload(): Promise<ShopifyOrder>;
 }
 
-interface Definition<Args, Change> extends Ask<Args> {
+interface Definition<Args, Change> extends ActionDefinition<Args> {
   change: z.ZodType<Change>;
   idempotent?: boolean;
   plan(args: Args, order: ShopifyOrder, admin: Admin): Promise<OrderPlan<Change> | Refusal>;
@@ -38,7 +38,7 @@ interface Definition<Args, Change> extends Ask<Args> {
 }
 
 export function orderAction<Args extends { order_id: string }, Change>(
-  { connect }: Counter,
+  { connect }: Dependencies,
   { change, ...definition }: Definition<Args, Change>,
 ): Tool {
   type Effect = Pick<Job<Change>, "order" | "change">;

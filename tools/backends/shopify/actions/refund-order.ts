@@ -1,16 +1,16 @@
 import { Refusal, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { planRefund, reasonOn } from "#tools/actions/plans.js";
-import { type Counter, orderAction } from "./order-action.js";
+import { type Dependencies, orderAction } from "./order-action.js";
 import { refund, refundMade, sharesOf, sharesSchema } from "./refunds.js";
 
-export const refundOrder = (counter: Counter): Tool =>
-  orderAction(counter, {
-    ...asks.refundOrder,
+export const refundOrder = (dependencies: Dependencies): Tool =>
+  orderAction(dependencies, {
+    ...definitions.refundOrder,
     change: sharesSchema,
     idempotent: true,
     async plan(args, order) {
-      const plan = planRefund(order, args, counter.policy);
+      const plan = planRefund(order, args, dependencies.policy);
       return plan instanceof Refusal ? plan : { ...plan, effect: sharesOf(order, plan.effect) };
     },
     execute: (job) => refund(job, job.change, reasonOn(job.plan)),

@@ -1,13 +1,13 @@
 import { Refusal, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { refundsOf, stillPaid } from "#tools/policy/ledger.js";
 import { allowedReason, checkPayingBack } from "#tools/policy/policy.js";
-import type { Counter } from "../data/port.js";
+import type { Dependencies } from "../data/port.js";
 import { moneyOf, orderAction, statusChange } from "./order-action.js";
 
-export function cancelOrder({ shop, policy }: Counter): Tool {
+export function cancelOrder({ shop, policy }: Dependencies): Tool {
   return orderAction(shop, {
-    ...asks.cancelOrder(policy),
+    ...definitions.cancelOrder(policy),
     description:
       'Use when a customer no longer wants a whole order whose status is "pending". Posts an approval card. ' +
       "What is still paid goes back to each method.",

@@ -1,14 +1,14 @@
 import { Refusal, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { newAddressFor } from "#tools/actions/plans.js";
 import { tidyAddress } from "#tools/ports/address.js";
 import { lookUpCustomer } from "#tools/shared/lookup.js";
-import type { Counter } from "../data/port.js";
+import type { Dependencies } from "../data/port.js";
 import { shopAction } from "./shop-action.js";
 
-export const changeCustomerAddress = ({ shop }: Counter): Tool =>
+export const changeCustomerAddress = ({ shop }: Dependencies): Tool =>
   shopAction(shop, {
-    ...asks.changeCustomerAddress,
+    ...definitions.changeCustomerAddress,
     async plan(args, context) {
       const customer = await lookUpCustomer(shop, args.customer_id, context);
       if (customer instanceof Refusal) return customer;

@@ -1,15 +1,15 @@
 import type { Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { redirection } from "#tools/actions/plans.js";
 import { checkStatus } from "#tools/policy/policy.js";
 import { tidyAddress } from "#tools/ports/address.js";
-import type { Counter } from "../data/port.js";
+import type { Dependencies } from "../data/port.js";
 import { PENDING } from "../data/rules.js";
 import { orderAction } from "./order-action.js";
 
-export const changeOrderAddress = ({ shop }: Counter): Tool =>
+export const changeOrderAddress = ({ shop }: Dependencies): Tool =>
   orderAction(shop, {
-    ...asks.changeOrderAddress,
+    ...definitions.changeOrderAddress,
     plan(args, { order }) {
       const address = tidyAddress(args);
       return (

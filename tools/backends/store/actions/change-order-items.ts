@@ -1,20 +1,20 @@
 import { Refusal, refuse, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { checkStatus } from "#tools/policy/policy.js";
-import type { Counter } from "../data/port.js";
+import type { Dependencies } from "../data/port.js";
 import { moneyOf, orderAction, settling, statusChange } from "./order-action.js";
 import { paysTheDifference, planSwaps } from "./swaps.js";
 
-export const changeOrderItems = (counter: Counter): Tool =>
-  orderAction(counter.shop, {
-    ...asks.changeOrderItems(paysTheDifference),
+export const changeOrderItems = (dependencies: Dependencies): Tool =>
+  orderAction(dependencies.shop, {
+    ...definitions.changeOrderItems(paysTheDifference),
     description:
       'Use when a customer wants other variants of items in an order whose status is "pending". Posts an approval card. ' +
       "It can be done once, and the order cannot be cancelled afterwards. The difference is charged or refunded at once.",
     async plan(args, purchase) {
       const { order } = purchase;
       const swapping =
-        checkStatus(order, ["pending"], "have its items changed") ?? (await planSwaps(counter, purchase, args));
+        checkStatus(order, ["pending"], "have its items changed") ?? (await planSwaps(dependencies, purchase, args));
       if (swapping instanceof Refusal) return swapping;
       const { swaps, difference, goods, changes } = swapping;
       const unchanged = swaps.find(({ from, to }) => from.id === to.id);

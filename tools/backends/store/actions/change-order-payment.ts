@@ -4,11 +4,11 @@ import { priceOf, stillPaid } from "#tools/policy/ledger.js";
 import { checkStatus } from "#tools/policy/policy.js";
 import { orderId } from "#tools/shared/lookup.js";
 import { describeMethod, orderNamed } from "#tools/shared/wording.js";
-import type { Counter } from "../data/port.js";
+import type { Dependencies } from "../data/port.js";
 import { checkMethod, PENDING } from "../data/rules.js";
 import { methodId, orderAction, settling } from "./order-action.js";
 
-export const changeOrderPayment = ({ shop }: Counter): Tool =>
+export const changeOrderPayment = ({ shop }: Dependencies): Tool =>
   orderAction(shop, {
     name: "change_order_payment",
     description:

@@ -1,15 +1,15 @@
 import { Refusal, refuse, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { priceOf, stillPaid } from "#tools/policy/ledger.js";
 import { checkLargestRefund, checkStatus } from "#tools/policy/policy.js";
 import { describeItem, inCurrency } from "#tools/shared/wording.js";
-import type { Counter } from "../data/port.js";
+import type { Dependencies } from "../data/port.js";
 import { checkMethod, pickItems } from "../data/rules.js";
 import { moneyOf, orderAction, settling, statusChange } from "./order-action.js";
 
-export const completeReturn = ({ shop, policy }: Counter): Tool =>
+export const completeReturn = ({ shop, policy }: Dependencies): Tool =>
   orderAction(shop, {
-    ...asks.completeReturn,
+    ...definitions.completeReturn,
     description:
       "Use when staff say that the parcel of a requested return has arrived back. Posts an approval card. " +
       "The items' price is refunded to the method recorded with the return.",

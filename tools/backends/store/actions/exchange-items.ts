@@ -1,13 +1,13 @@
 import { Refusal, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { checkStatus, checkWindow } from "#tools/policy/policy.js";
-import type { Counter } from "../data/port.js";
+import type { Dependencies } from "../data/port.js";
 import { moneyOf, orderAction, settling, statusChange } from "./order-action.js";
 import { paysTheDifference, planSwaps } from "./swaps.js";
 
-export const exchangeItems = (counter: Counter): Tool =>
-  orderAction(counter.shop, {
-    ...asks.exchangeItems(paysTheDifference),
+export const exchangeItems = (dependencies: Dependencies): Tool =>
+  orderAction(dependencies.shop, {
+    ...definitions.exchangeItems(paysTheDifference),
     description:
       "Use when a customer wants items of a delivered order swapped for other variants, or replaced by the same ones. " +
       "Posts an approval card. An order takes one exchange, so list every item. No money moves yet.",
@@ -15,8 +15,8 @@ export const exchangeItems = (counter: Counter): Tool =>
       const { order } = purchase;
       const swapping =
         checkStatus(order, ["delivered"], "be exchanged") ??
-        checkWindow(order, counter.policy) ??
-        (await planSwaps(counter, purchase, args));
+        checkWindow(order, dependencies.policy) ??
+        (await planSwaps(dependencies, purchase, args));
       if (swapping instanceof Refusal) return swapping;
       const { swaps, difference, goods, changes } = swapping;
       const methodId = args.payment_method_id;

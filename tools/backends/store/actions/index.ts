@@ -1,5 +1,5 @@
 import type { Tool } from "#ports/tool/tool.js";
-import type { Counter } from "../data/port.js";
+import type { Dependencies } from "../data/port.js";
 import { cancelOrder } from "./cancel-order.js";
 import { changeCustomerAddress } from "./change-customer-address.js";
 import { changeOrderAddress } from "./change-order-address.js";
@@ -10,7 +10,7 @@ import { exchangeItems } from "./exchange-items.js";
 import { refundOrder } from "./refund-order.js";
 import { returnItems } from "./return-items.js";
 
-export const storeActions = (counter: Counter): Tool[] =>
+export const storeActions = (dependencies: Dependencies): Tool[] =>
   [
     cancelOrder,
     refundOrder,
@@ -21,4 +21,4 @@ export const storeActions = (counter: Counter): Tool[] =>
     changeOrderPayment,
     changeOrderAddress,
     changeCustomerAddress,
-  ].map((make) => make(counter));
+  ].map((make) => make(dependencies));

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import type { Plan } from "#ports/tool/plan.js";
 import { type Action, Refusal } from "#ports/tool/tool.js";
-import type { Ask } from "#tools/actions/definitions.js";
+import type { ActionDefinition } from "#tools/actions/definitions.js";
 import { aboutOrder, moneyIn, type OrderPlan } from "#tools/actions/plans.js";
 import type { Payment } from "#tools/ports/shop.js";
 import { lookUpOrder } from "#tools/shared/lookup.js";
@@ -18,7 +18,7 @@ export const methodId = z.string().describe("The id of one of the customer's pay
 /** Finds the order and its customer, and adds to the plan what follows from them. */
 export function orderAction<Args extends { order_id: string }>(
   shop: Store,
-  definition: Ask<Args> & { plan(args: Args, purchase: Purchase): Planned | Promise<Planned> },
+  definition: ActionDefinition<Args> & { plan(args: Args, purchase: Purchase): Planned | Promise<Planned> },
 ): Action<Args, Change> {
   return shopAction(shop, {
     ...definition,

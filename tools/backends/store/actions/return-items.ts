@@ -1,9 +1,9 @@
 import { Refusal, refuse, type Tool } from "#ports/tool/tool.js";
-import { asks } from "#tools/actions/definitions.js";
+import { definitions } from "#tools/actions/definitions.js";
 import { holders, priceOf } from "#tools/policy/ledger.js";
 import { checkPayingBack, checkStatus, checkWindow } from "#tools/policy/policy.js";
 import { describeItem } from "#tools/shared/wording.js";
-import type { Counter, Purchase } from "../data/port.js";
+import type { Dependencies, Purchase } from "../data/port.js";
 import { checkMethod, pickItems } from "../data/rules.js";
 import { methodId, moneyOf, orderAction, settling, statusChange } from "./order-action.js";
 
@@ -16,9 +16,9 @@ function checkDestination({ order, customer }: Purchase, id: string): Refusal | 
   );
 }
 
-export const returnItems = ({ shop, policy }: Counter): Tool =>
+export const returnItems = ({ shop, policy }: Dependencies): Tool =>
   orderAction(shop, {
-    ...asks.returnItems(methodId.describe("The method that paid, or one of the customer's gift cards")),
+    ...definitions.returnItems(methodId.describe("The method that paid, or one of the customer's gift cards")),
     description:
       "Use when a customer will send back items of a delivered order for their money. Posts an approval card. An order " +
       "takes one return, so list every item. No money moves until complete_return.",

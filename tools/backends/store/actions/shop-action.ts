@@ -1,12 +1,12 @@
 import type { Plan } from "#ports/tool/plan.js";
 import { type Action, defineAction, type Refusal, type ToolContext } from "#ports/tool/tool.js";
-import type { Ask } from "#tools/actions/definitions.js";
+import type { ActionDefinition } from "#tools/actions/definitions.js";
 import { type Change, changeSchema, type Store } from "../data/port.js";
 
 /** An action whose effect is one change in the store. */
 export function shopAction<Args>(
   shop: Store,
-  definition: Ask<Args> & { plan(args: Args, context: ToolContext): Promise<Plan<Change> | Refusal> },
+  definition: ActionDefinition<Args> & { plan(args: Args, context: ToolContext): Promise<Plan<Change> | Refusal> },
 ): Action<Args, Change> {
   return defineAction({
     ...definition,

@@ -6,7 +6,7 @@ import { checkPairs } from "#tools/actions/definitions.js";
 import { priceOf } from "#tools/policy/ledger.js";
 import { checkPayingBack } from "#tools/policy/policy.js";
 import { describeItem, inCurrency } from "#tools/shared/wording.js";
-import type { Counter, StoreItem as Item, Purchase } from "../data/port.js";
+import type { Dependencies, StoreItem as Item, Purchase } from "../data/port.js";
 import { checkMethod, pickItems } from "../data/rules.js";
 import { methodId } from "./order-action.js";
 
@@ -21,7 +21,7 @@ interface Swapping extends Required<Pick<Plan, "goods" | "changes">> {
 }
 
 export async function planSwaps(
-  { shop, policy }: Counter,
+  { shop, policy }: Dependencies,
   purchase: Purchase,
   args: { item_ids: string[]; new_item_ids: string[]; payment_method_id: string },
 ): Promise<Swapping | Refusal> {

@@ -68,7 +68,7 @@ export interface Store extends Omit<Shop, "tools"> {
   applied(key: string): Promise<Execution | undefined>;
 }
 
-export interface Counter {
+export interface Dependencies {
   shop: Store;
   policy: Policy;
 }
