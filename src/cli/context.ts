@@ -1,6 +1,7 @@
 import { mcpSecrets } from "#base/config/backends.js";
 import { secretsIn } from "#base/config/env.js";
 import { loadSettings, type Settings } from "#base/config/settings.js";
+import { holdsDatabase } from "#base/db/data-directory.js";
 import type { Db } from "#base/db/database.js";
 import { migrationsDue } from "#base/db/migrate.js";
 import { openDatabase } from "#base/db/open.js";
@@ -44,6 +45,15 @@ async function explain(db: Db, error: unknown): Promise<never> {
     `This command needs a newer database than this one, which was left untouched (${rootCause(error).message}). ` +
       'Run "countersign start" with this version to upgrade it, or use the version that the bot runs.',
   );
+}
+
+/** For a command that writes, but that would only mislead if it worked on a new, empty database. */
+export function assertDatabase(context: Context): void {
+  const { DATABASE_URL, COUNTERSIGN_DATA_DIR } = context.settings.env;
+  if (!DATABASE_URL && !holdsDatabase(COUNTERSIGN_DATA_DIR))
+    throw new UserError(
+      `There is no database in ${COUNTERSIGN_DATA_DIR}. Run this in the bot's folder, or set DATABASE_URL.`,
+    );
 }
 
 export async function withDatabase<T>(

@@ -2,7 +2,6 @@ import { isNull, or } from "drizzle-orm";
 import { createOpenAiModel } from "#adapters/openai/openai.js";
 import { directoryOf } from "#app/directory.js";
 import { hasModel } from "#base/config/settings.js";
-import { holdsDatabase } from "#base/db/data-directory.js";
 import type { Db } from "#base/db/database.js";
 import { among } from "#base/db/matching.js";
 import { UserError } from "#base/lib/errors.js";
@@ -17,7 +16,7 @@ import { identify } from "#office/privacy/identity.js";
 import { type CopiesLeft, deleteProviderCopies } from "#office/privacy/provider-copies.js";
 import { providerCopies } from "#office/privacy/tables.js";
 import { storeWritings } from "#tools/backends/store/data/writings.js";
-import { type Context, loadContext, print, withDatabase } from "./context.js";
+import { assertDatabase, type Context, loadContext, print, withDatabase } from "./context.js";
 import { gapIn, nameOf, outOfReach, type Remains, remaining, toBeRemoved } from "./forget-wording.js";
 import { asking, canAsk } from "./prompts.js";
 
@@ -133,10 +132,6 @@ export async function forgetNamed(context: Context, db: Db, named: Named, yes: b
 export async function forgetSubject(options: Options): Promise<void> {
   const named = namedIn(options);
   const context = loadContext({ logLevel: "silent" });
-  const { DATABASE_URL, COUNTERSIGN_DATA_DIR } = context.settings.env;
-  if (!DATABASE_URL && !holdsDatabase(COUNTERSIGN_DATA_DIR))
-    throw new UserError(
-      `There is no database in ${COUNTERSIGN_DATA_DIR}. Run this in the bot's folder, or set DATABASE_URL.`,
-    );
+  assertDatabase(context);
   await withDatabase(context, "write", (db) => forgetNamed(context, db, named, options.yes ?? false));
 }

@@ -1,10 +1,12 @@
 import { plural } from "#base/lib/text.js";
 import { operator } from "#engine/audit/operator.js";
 import { declareRewind } from "#flow/approvals/rewind.js";
-import { loadContext, print, withDatabase } from "./context.js";
+import { assertDatabase, loadContext, print, withDatabase } from "./context.js";
 
 export async function restored(): Promise<void> {
-  const open = await withDatabase(loadContext(), "write", (db) =>
+  const context = loadContext();
+  assertDatabase(context);
+  const open = await withDatabase(context, "write", (db) =>
     db.transaction((tx) => declareRewind(tx, { actor: operator(), cause: "declared" })),
   );
   const cards =

@@ -8,10 +8,14 @@ import { configurationError } from "./problem.js";
 import type { Config } from "./schema.js";
 import { explainStrayRule } from "./unknown-key.js";
 
-/** The file's text, or why it cannot be read. */
+/** It has nothing but comments and the marks of an empty document. */
+const isBlank = (text: string): boolean => /^(\s|---|\.\.\.)*$/.test(text.replace(/#.*/g, ""));
+
+/** The file's text, which is empty if it holds no settings, or else why it cannot be read. */
 function read(file: string): string | UserError {
   try {
-    return existsSync(file) ? readText(file, () => {}) : "";
+    const text = existsSync(file) ? readText(file, () => {}) : "";
+    return isBlank(text) ? "" : text;
   } catch (error) {
     if (error instanceof UserError) return error;
     throw error;
@@ -21,7 +25,7 @@ function read(file: string): string | UserError {
 function parse(file: string, text: string, actions: readonly string[]): Config | UserError {
   const source = basename(file);
   // With no settings, every member of a workspace is staff. A file that was lost must not open the bot up like that.
-  if (!text.trim()) return new UserError(`${source} is empty or gone. To go back to the defaults, restart the bot.`);
+  if (!text) return new UserError(`${source} is empty or gone. To go back to the defaults, restart the bot.`);
   const { config, problems, problemAt } = parseConfig(source, text, actions);
   if (!config || problems.length > 0) return configurationError(problems);
   const strays = Object.keys(config.approvals.tools)
@@ -36,14 +40,14 @@ function parse(file: string, text: string, actions: readonly string[]): Config |
  * twice in a row, so that a file that is being written is not taken half done.
  */
 export function configChanges(file: string, actions: readonly string[]): () => Config | UserError | undefined {
-  let taken = existsSync(file) && String(read(file)).trim() ? undefined : "";
+  let taken = read(file) === "" ? "" : undefined;
   let last: string | undefined;
   return () => {
     const now = read(file);
     const settled = String(now) === last;
     last = String(now);
-    if (!settled || last === taken || (taken === "" && !last.trim())) return undefined;
-    taken = last.trim() ? last : "";
+    if (!settled || last === taken) return undefined;
+    taken = last;
     return now instanceof UserError ? now : parse(file, now, actions);
   };
 }

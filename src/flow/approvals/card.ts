@@ -135,8 +135,9 @@ function cautionsOn({ plan, tier, counted, pastTotal, reviewSince, attempts, rew
       counted > 0 &&
       `That counts ${formatMoney({ ...value, minor: counted })} already moved, replaced or pending on this ${kind}.`,
     pastTotal === "per_customer_30_days" &&
-      "It takes this customer past their total for 30 days (approvals.per_customer_30_days).",
-    pastTotal === "team_per_day" && "It takes the team past its total for a day (approvals.team_per_day).",
+      "When it was checked, it took this customer past their total for 30 days (approvals.per_customer_30_days).",
+    pastTotal === "team_per_day" &&
+      "When it was checked, it took the team past its total for a day (approvals.team_per_day).",
     reviewSince &&
       attempts > 0 &&
       `These figures may be out of date. It cannot be approved until I can read the ${kind} again.`,

@@ -1,4 +1,5 @@
 // What came before an open card, and what else is open beside it, as lines on that card.
+
 import { and, eq, gt, ne, or } from "drizzle-orm";
 import type { Db } from "#base/db/database.js";
 import type { Access } from "#ports/chat/access.js";
@@ -6,6 +7,7 @@ import type { Card } from "#ports/chat/outgoing.js";
 import { drawCard } from "./card.js";
 import { type History, historyFacts } from "./history-facts.js";
 import { type Approval, isLive, latestWhere, liveApprovalsOn } from "./records.js";
+import { besides } from "./stakes.js";
 import { OPEN } from "./states.js";
 import { approvals } from "./tables.js";
 
@@ -30,6 +32,16 @@ async function historyOf(db: Db, { id, subject, customerId, sample }: Approval):
 
 /** The card as it stands now. */
 export async function currentCard(db: Db, approval: Approval, access: Access): Promise<Card> {
-  const earlier = OPEN.includes(approval.state) ? historyFacts(approval, await historyOf(db, approval)) : [];
-  return drawCard(approval, access, earlier);
+  if (!OPEN.includes(approval.state)) return drawCard(approval, access, []);
+  const history = await historyOf(db, approval);
+  // What was counted may since have been denied or withdrawn.
+  const standing = besides(
+    approval.plan,
+    history.here.map(({ plan }) => plan),
+  );
+  return drawCard(
+    { ...approval, counted: Math.min(approval.counted, standing) },
+    access,
+    historyFacts(approval, history),
+  );
 }

@@ -41,11 +41,14 @@ export async function redrawCustomers(
   await redrawWaiting(step, and(theirs, gave ? undefined : gt(approvals.serial, serial)), MOST_OF_CUSTOMER);
 }
 
+/** For `reviewSince`, which keeps the earlier of two times. */
+export const REVIEW_FROM_NOW: SQL = sql`coalesce(${approvals.reviewSince}, ${NOW})`;
+
 /** Has these waiting cards planned again by their own workers. Until then, no later click approves one. */
 export async function askForReview({ tx, lane, wake }: Step, which: SQL): Promise<void> {
   const marked = await tx
     .update(approvals)
-    .set({ reviewSince: sql`coalesce(${approvals.reviewSince}, ${NOW})`, dueAt: NOW })
+    .set({ reviewSince: REVIEW_FROM_NOW, dueAt: NOW })
     .where(and(isPending, which))
     .returning({ id: approvals.id, lane: approvals.lane });
   for (const { id } of marked.filter((each) => each.lane === lane)) wake({ kind: "approval", id });

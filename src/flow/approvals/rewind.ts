@@ -1,9 +1,11 @@
 // Notices that the database has gone back in time, by a failover or a restore, and puts every open card in doubt.
+
 import { inArray, ne, type SQL, sql } from "drizzle-orm";
 import { isConnectionLost } from "#base/db/connection-lost.js";
 import { type Db, NOW } from "#base/db/database.js";
 import type { Logger } from "#base/lib/log.js";
 import { type AuditEntry, appendAudit } from "#engine/audit/append.js";
+import { REVIEW_FROM_NOW } from "./redraw.js";
 import { OPEN } from "./states.js";
 import { approvals, lastSeen } from "./tables.js";
 
@@ -19,7 +21,7 @@ const SIGNS = {
 export async function declareRewind(tx: Db, by: Pick<AuditEntry, "actor"> & { cause: string }): Promise<number> {
   const open = await tx
     .update(approvals)
-    .set({ rewoundAt: NOW, reviewSince: sql`coalesce(${approvals.reviewSince}, ${NOW})`, dueAt: NOW })
+    .set({ rewoundAt: NOW, reviewSince: REVIEW_FROM_NOW, dueAt: NOW })
     .where(inArray(approvals.state, OPEN))
     .returning({ id: approvals.id });
   await appendAudit(tx, [{ event: "rewound", actor: by.actor, facts: { cause: by.cause, open_cards: open.length } }]);

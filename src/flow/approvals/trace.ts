@@ -1,4 +1,5 @@
 // A card that was open when the database went back in time may since have run. Its back end is asked before anything else happens to it.
+
 import { fromNow } from "#base/db/database.js";
 import { warnQuietly } from "#base/lib/log.js";
 import { backoff, SECOND } from "#base/lib/time.js";
@@ -8,6 +9,7 @@ import type { Action, Execution } from "#ports/tool/tool.js";
 import type { Services } from "../services.js";
 import { holdClicks, wasApprovedBy } from "./clicks.js";
 import { type Approval, newApprovalId } from "./records.js";
+import { REVIEW_FROM_NOW } from "./redraw.js";
 import { inquire, onSubject, type Run, settle, TRIES, whatToCheck } from "./run.js";
 import { OPEN } from "./states.js";
 import { amend } from "./transition.js";
@@ -45,7 +47,8 @@ async function trace(run: Run, approval: Approval, rewoundAt: Date): Promise<App
     if (attempts >= TRIES) return asUnknown();
     const wait = backoff(attempts, SECOND, 15 * SECOND);
     return commit(services, held, async (step) => {
-      await amend(step, approval, { attempts, dueAt: fromNow(wait) });
+      // A waiting card is reviewed after the next good answer, which also ends the count of tries.
+      await amend(step, approval, { attempts, dueAt: fromNow(wait), reviewSince: REVIEW_FROM_NOW });
       await holdClicks(step.tx, approval.id, wait);
       return undefined;
     });

@@ -113,6 +113,8 @@ export async function transition(step: Step, from: Approval, move: Move): Promis
   });
   const facts = to === "approved" ? { self_confirmed: approval.selfConfirmedBy !== null } : {};
   step.audit(auditOf(approval, to, { actor, facts, text: result }));
+  // The money may move long before the back end says so.
+  if (to === "executing") await askForReview(step, eq(approvals.subject, approval.subject));
   if (!open) await announce(step, from, approval, modelKnows);
   return approval;
 }

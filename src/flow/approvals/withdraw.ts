@@ -1,12 +1,14 @@
 // Taking a request back in words: the tool `withdraw_card`.
+
 import { z } from "zod";
+import type { Db } from "#base/db/database.js";
 import type { Step } from "#engine/commit/commit.js";
 import { leaseFor } from "#engine/commit/context.js";
 import type { Lease } from "#engine/leases/leases.js";
 import { defineTool, type Refusal, refuse } from "#ports/tool/tool.js";
 import type { Services } from "../services.js";
 import { outcomeOf } from "./outcome.js";
-import { type Approval, approvalsWithIds, loadApproval } from "./records.js";
+import { type Approval, approvalsWithIds, liveApprovalsOn, loadApproval } from "./records.js";
 import { traceIfRewound } from "./trace.js";
 import { transition } from "./transition.js";
 
@@ -33,6 +35,18 @@ interface Request {
 /** Commits `decide` under `held`, together with the call's result. */
 type Recorder = (decide: (step: Step) => Promise<unknown>, card?: Approval, ...held: Lease[]) => Promise<void>;
 
+const tidy = (cardId: string): string => cardId.trim().toLowerCase();
+
+/** One of these cards that is on the subject, and whose money has moved or still may. */
+export async function standingAmong(
+  db: Db,
+  cardIds: readonly string[],
+  subject: string,
+): Promise<Approval | undefined> {
+  if (cardIds.length === 0) return undefined;
+  return (await liveApprovalsOn(db, subject)).find(({ id }) => cardIds.map(tidy).includes(id));
+}
+
 function objectionTo(approval: Approval | undefined): Refusal | undefined {
   if (!approval)
     return refuse("The card's back end cannot be asked just now whether it has run. Its requester can press Deny.");
@@ -46,7 +60,7 @@ function objectionTo(approval: Approval | undefined): Refusal | undefined {
 
 export async function withdraw(services: Services, request: Request, record: Recorder): Promise<void> {
   const { db, leases, lane } = services;
-  const id = request.cardId.trim().toLowerCase();
+  const id = tidy(request.cardId);
   const [known] = await approvalsWithIds(db, [id]);
   if (known?.lane !== lane)
     return record(async () => refuse(`There is no card "${request.cardId}" here. list_cards gives their ids.`));

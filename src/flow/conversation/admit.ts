@@ -15,11 +15,11 @@ import { failureOf } from "#ports/chat/platform.js";
 import { type Entry, endsATurn, nextStep } from "#ports/model/transcript.js";
 import { type Payload, send } from "../replies/send.js";
 import { readAttachments } from "./attachments.js";
-import { auditOfCall } from "./calls.js";
 import { asBackground, catchUp, quoted, withFileNames } from "./catch-up.js";
 import { effectOf } from "./controls.js";
 import type { Conversation } from "./conversation.js";
 import { handOff } from "./hand-off.js";
+import { auditOfCall } from "./record-call.js";
 import { isChatter, type Screening, screen } from "./screen.js";
 
 type Message = Unread & { kind: "message" };

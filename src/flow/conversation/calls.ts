@@ -1,140 +1,18 @@
 // Answers the model's tool calls. Whatever goes wrong with a call becomes that call's result.
 
 import { allEnded } from "#base/lib/lists.js";
-import { withIds } from "#base/lib/log.js";
 import { oneLine, shorten } from "#base/lib/text.js";
-import { MINUTE } from "#base/lib/time.js";
-import type { AuditEntry } from "#engine/audit/append.js";
-import type { Step } from "#engine/commit/commit.js";
 import { StoppedError } from "#engine/inbox/stops.js";
-import type { Lease } from "#engine/leases/leases.js";
-import { startCooldown } from "#engine/outbox/cooldown.js";
-import type { Thread } from "#engine/threads/threads.js";
 import type { Call, Entry } from "#ports/model/transcript.js";
-import { planSchema, type StoredPlan } from "#ports/tool/plan.js";
-import { type Action, Refusal, refuse, type Tool } from "#ports/tool/tool.js";
-import { propose } from "../approvals/propose.js";
-import { subjectLease, subjectOf } from "../approvals/records.js";
-import { withdraw, withdrawCard } from "../approvals/withdraw.js";
+import { refuse } from "#ports/tool/tool.js";
+import { withdrawCard } from "../approvals/withdraw.js";
 import { send } from "../replies/send.js";
 import { isAllowedIn, notHere } from "./allowance.js";
+import { proposeAction, withdrawAction } from "./card-calls.js";
 import type { Conversation } from "./conversation.js";
 import { guarded, type Running } from "./guarded.js";
-import { handOff } from "./hand-off.js";
-import { OFFER_A_PERSON } from "./notices.js";
-import { requestersOf, speakersIn } from "./requesters.js";
-import {
-  type Arguments,
-  parseArguments,
-  pendingResult,
-  problem,
-  type Result,
-  resultOf,
-  toOutput,
-} from "./tool-results.js";
-
-export function auditOfCall(call: Call, { key, requesters }: Thread, tools: ReadonlyMap<string, Tool>): AuditEntry {
-  // An unknown name is the model's own text, which has no place in the chain or the log.
-  const tool = tools.get(call.name)?.name;
-  const text = shorten(tool ? call.arguments : `${call.name} ${call.arguments}`, 10_000);
-  return { event: "tool_call", threadKey: key, requesters, tool, text };
-}
-
-/** Stores the call's result, with its audit row and whatever `decide` writes, in one step. */
-async function record(
-  running: Running,
-  decide: Result | ((step: Step) => Promise<Result>),
-  ...also: Lease[]
-): Promise<void> {
-  const { conversation, call, customerIds, orderId } = running;
-  const { services, thread } = conversation;
-  const entry = auditOfCall(call, thread, services.tools);
-  const status = await conversation.checkpoint(
-    async (step, append) => {
-      const facts: Record<string, string> = {};
-      step.audit({ ...entry, orderId, customerIds: [...customerIds], facts });
-      const result = typeof decide === "function" ? await decide(step) : decide;
-      facts.result = result.status;
-      if (running.down && (await startCooldown(step.tx, MINUTE, `down ${thread.key} ${running.down}`))) {
-        send(step, thread.place, {
-          kind: "notice",
-          phrase: [`I can't use ${running.down} just now, because it keeps failing.${OFFER_A_PERSON}`],
-        });
-      }
-      if (running.handOff && result.status === "ok") handOff(step, thread, running.handOff, services.config);
-      append({
-        kind: "result",
-        callId: call.id,
-        output: toOutput(result, services.config.tools.max_result_length),
-      });
-      return result.status;
-    },
-    ...also,
-  );
-  if (status === "pending" || running.handOff || running.down) conversation.live.moveDown();
-  if (running.title)
-    conversation.live.showTask({
-      id: call.id,
-      title: running.title,
-      status: status === "ok" || status === "pending" ? "done" : "failed",
-    });
-  services.log.info({ tool: entry.tool, status }, "tool call");
-}
-
-async function proposeAction(running: Running, action: Action, { given, args }: Arguments): Promise<void> {
-  const { services, signal, thread } = running.conversation;
-  const makePlan = (): Promise<{ value: StoredPlan } | Result> =>
-    guarded(running, async (context) => {
-      const plan = await action.plan(args, context);
-      return plan instanceof Refusal ? plan : planSchema.parse(plan);
-    });
-
-  // The first plan only finds the canonical id. The one on the card is made while nothing else can act on that id.
-  const first = await makePlan();
-  if (!("value" in first)) return record(running, first);
-  const asking = await requestersOf(running.conversation);
-  await services.leases.waitFor(subjectLease(subjectOf(first.value)), signal, async (subject) => {
-    const planned = await makePlan();
-    if (!("value" in planned)) return record(running, planned);
-    const proposal = {
-      action,
-      args: given,
-      plan: planned.value,
-      threadKey: thread.key,
-      place: thread.place,
-      direct: thread.direct,
-      ...asking,
-    };
-    await record(
-      running,
-      async (step) => {
-        const proposed = await propose(step, proposal, services.config);
-        if (proposed instanceof Refusal) return resultOf(proposed);
-        if (proposed.isNew) {
-          const change = { carded: true, requesters: [...asking.requesters] };
-          step.changeThread(thread.key, change);
-          running.conversation.thread = { ...thread, ...change };
-        }
-        withIds({ approval: proposed.approval.id }, () =>
-          services.log.info({ tool: action.name, isNew: proposed.isNew }, "proposed"),
-        );
-        return pendingResult(proposed, thread.key);
-      },
-      subject,
-    );
-  });
-}
-
-function withdrawAction(running: Running, { args }: Arguments): Promise<void> {
-  const { services, signal, thread, recent } = running.conversation;
-  const { card_id: cardId } = withdrawCard.parameters.parse(args);
-  const request = { cardId, threadKey: thread.key, speakers: speakersIn(recent), signal };
-  return withdraw(services, request, (decide, card, ...held) => {
-    if (card?.customerId) running.customerIds.add(card.customerId);
-    if (card?.plan.subject.kind === "order") running.orderId = card.plan.subject.id;
-    return record(running, async (step) => resultOf(await decide(step)), ...held);
-  });
-}
+import { record } from "./record-call.js";
+import { parseArguments, problem, resultOf, toOutput } from "./tool-results.js";
 
 /** Only a card can approve anything, and a hosted tool cannot have one. */
 async function decline(running: Running): Promise<void> {

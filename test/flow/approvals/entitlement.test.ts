@@ -1,7 +1,9 @@
 // Who counts as asking, and who may approve, as people and settings change.
+
 import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, test } from "vitest";
+import { cooldowns } from "#engine/outbox/tables.js";
 import { call, httpError, say } from "../../fakes/openai.js";
 import { fakeSlack } from "../../fakes/slack.js";
 import { customersInTurn, twoOrdersEach } from "../../support/shop.js";
@@ -47,6 +49,33 @@ describe("requesters", () => {
     await w.click(w.lead, thread.cards()[0]);
     expect(await w.refunds(other)).toEqual([]);
     expect(w.chat.privateNotes(w.lead).at(-1)).toContain("You asked for this");
+  });
+
+  test("whoever last named the order or the amount is a requester, however the talk went on", async () => {
+    const { id, other } = fresh();
+    const thread = await w.refund(id, 50, {
+      from: w.lead,
+      text: `refund 50 on ${id}, and then $1,000.00 on her other one`,
+    });
+    await w.click(w.lead, thread.first);
+    await replied(thread, w.colleague, "thanks", refunding(other, 1000));
+    expect(thread.cards()[0].text).toContain(`Asked by <@${w.colleague}> and <@${w.lead}>.`);
+    await replied(thread, w.agent, `and 150 more on ${id}`, refunding(id, 150));
+    expect(thread.cards()[1].text).toContain(`Asked by <@${w.agent}>.`);
+  });
+
+  test("an approver who asks for something in the reason for a denial is its requester", async () => {
+    const { id, other } = fresh();
+    const thread = await w.refund(id, 150);
+    await w.click(w.lead, thread.first, "Deny");
+    w.model.script(thread.marker, refunding(other, 900));
+    await w.chat.fillIn(w.lead, thread.posts()[0], "Add a reason", "Wrong order, refund the other one");
+    await w.idle();
+    await w.click(w.lead, thread.cards()[0]);
+    expect([await w.refunds(other), w.chat.privateNotes(w.lead).at(-1)]).toEqual([
+      [],
+      expect.stringContaining("You asked"),
+    ]);
   });
 
   test("a request that a failed turn left half done is still its author's when a colleague speaks next", async () => {
@@ -146,8 +175,12 @@ describe("an edit of the settings while the bot runs", () => {
   test.each([
     ["has a wrong key", (file) => writeFileSync(file, "acess: {}"), "access"],
     ["is gone", rmSync, "empty or gone"],
+    ["is cut down to its comments", (file) => writeFileSync(file, "---\n# Settings\n"), "empty or gone"],
   ])("keeps the old rules and says why, if the file %s", async (_, damage, cause) => {
     const { id } = fresh();
+    await edit({ approvals: { channel: "slack:CAPPROVALS", self_confirm_up_to: 99 } });
+    // The same problem is reported once an hour.
+    await w.db.delete(cooldowns);
     const before = (await rowsOf("rules_refused")).length;
     damage(join(w.cwd, "countersign.yaml"));
     await until("the report", async () => (await rowsOf("rules_refused")).length > before, 5000);
@@ -158,6 +191,5 @@ describe("an edit of the settings while the bot runs", () => {
     expect(w.logs.findLast(({ problem }) => problem).problem).toContain(cause);
     await w.click(w.lead, (await w.refund(id, 150)).first);
     expect(await w.refunds(id)).toEqual([150]);
-    w.configure();
   });
 });

@@ -187,3 +187,18 @@ test("a write that Stop cuts off is on the audit trail, and so is a call that it
     { tool: "create_ticket", facts: { result: "stopped" } },
   ]);
 });
+
+test("a click that is made while another action is moving the order's money does not count", async () => {
+  const [begun, release] = [gate(), gate()];
+  const shop = backEnd({ execute: async () => begun.open() ?? (await release) ?? DONE });
+  const [waiting, running] = [await propose("keyed", shop, 11_000), await propose("keyed", shop, 12_000)];
+  await w.chat.click(w.lead, running.first, "Approve");
+  await begun;
+  await w.chat.click(w.manager, waiting.first, "Approve");
+  release.open();
+  await w.idle();
+  expect([shop.execute.mock.calls.length, w.chat.privateNotes(w.manager).at(-1)]).toEqual([
+    1,
+    expect.stringContaining("was not counted"),
+  ]);
+});

@@ -8,7 +8,7 @@ import { defineAction } from "#ports/tool/tool.js";
 import { call, say } from "../../fakes/openai.js";
 import { fakeSlack } from "../../fakes/slack.js";
 import { countersign } from "../../support/binary.js";
-import { onServers } from "../../support/storage.js";
+import { onServers, scratchFolder } from "../../support/storage.js";
 import { sharedWorld } from "../../support/world.js";
 
 const DONE = { status: "done", summary: "Paid." };
@@ -148,6 +148,21 @@ test("a click waits while the back end cannot be asked", async () => {
   byKey.mockRejectedValueOnce(new Error("socket hang up"));
   await w.click(w.lead, card.first);
   expect([card.payments(), card.text()]).toEqual([1, expect.stringContaining("Done. Paid.")]);
+});
+
+test("a card that goes on waiting after a failed question to the back end comes to rest", async () => {
+  const card = await open("traceable");
+  await rewind();
+  byKey.mockRejectedValueOnce(new Error("socket hang up"));
+  await w.click(w.colleague, card.first);
+  const [row] = await w.db.select().from(approvals).where(eq(approvals.id, card.key));
+  expect(row).toMatchObject({ state: "pending", attempts: 0, dueAt: row.remindAt });
+  await w.click(w.lead, card.first, "Deny");
+});
+
+test("countersign restored does not take a missing database for one with no open card", async () => {
+  const { status, stderr } = await countersign({ cwd: scratchFolder(), variables: {} }, ["restored"]);
+  expect([status, stderr]).toEqual([1, expect.stringContaining("There is no database")]);
 });
 
 test.runIf(onServers).each(["timeline", "tables"])("a copy with another %s is noticed, once", async (name) => {

@@ -20,6 +20,11 @@ describe("on one platform", () => {
     await w.click(w.manager, thread.first);
     return thread;
   }
+  async function refundOutside(id, amount) {
+    const store = await w.store();
+    store.orders[id].payment_history.push({ transaction_type: "refund", amount, payment_method_id: "card" });
+    await w.load(store);
+  }
   async function listed(filters) {
     const none = { order_id: null, customer_id: null, state: null, since: null, until: null };
     return JSON.parse((await w.answered([call("list_cards", { ...none, ...filters }), say("So.")])).outputs()[0]);
@@ -56,6 +61,31 @@ describe("on one platform", () => {
     await w.answered([calls(withdrawal(thread.first)), say("Withdrawn.")]);
     expect(thread.cards()).toEqual([]);
     expect(thread.requests().at(-1).items.at(-1).content).toContain('"state":"withdrawn"');
+  });
+
+  test("a correction is not posted beside a card that could not be withdrawn", async () => {
+    const { id, other } = fresh();
+    const thread = await w.refund(id, 50);
+    const round = calls(withdrawal(thread.first), refundOf(id, 30), refundOf(other, 5));
+    await thread.reply("make that 30", [round, say("I cannot.")], { from: w.colleague });
+    await w.idle();
+    expect(thread.outputs().at(-2)).toContain("could not be withdrawn");
+    expect(thread.cards().map(({ text }) => /Refund (\S+)/.exec(text)[1])).toEqual(["50.00", "5.00"]);
+  });
+
+  test("a card stops saying that it counts another once that is withdrawn", async () => {
+    const { id } = fresh();
+    const [first, second] = [await w.refund(id, 90), await w.refund(id, 30)];
+    expect(second.first.text).toContain("That counts 90.00");
+    await w.click(w.agent, first.first, "Deny");
+    expect(second.cards()[0].text).not.toContain("90.00");
+  });
+
+  test("a proposal that the shop refuses also settles the cards that its order has overtaken", async () => {
+    const { id } = fresh();
+    const old = await w.refund(id, 150);
+    await refundOutside(id, 4900);
+    expect([(await w.refund(id, 200)).first, old.cards()]).toEqual([undefined, []]);
   });
 
   test("the model is told when it is too late to withdraw, or there is no such card", async () => {
@@ -167,9 +197,7 @@ describe("on one platform", () => {
   test("money that moved outside the bot shows on a new card, and settles the old one", async () => {
     const { id } = fresh();
     const old = await w.refund(id, 150);
-    const store = await w.store();
-    store.orders[id].payment_history.push({ transaction_type: "refund", amount: 150, payment_method_id: "card" });
-    await w.load(store);
+    await refundOutside(id, 150);
     const again = await w.refund(id, 150);
     expect(again.cards()[0].text).toMatch(
       /already been refunded on this order, with no card[\s\S]*150.00 USD refunded with no card/,

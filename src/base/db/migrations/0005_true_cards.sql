@@ -54,8 +54,5 @@ FROM (
 	WHERE event IN ('done', 'failed', 'unknown', 'denied', 'expired', 'withdrawn', 'stale') GROUP BY approval_id
 ) AS settled
 WHERE settled.approval_id = "approvals"."id";--> statement-breakpoint
--- A card that is waiting may already be behind what has happened on its order.
-UPDATE "approvals" SET "review_since" = "created_at", "due_at" = date_trunc('milliseconds', now())
-WHERE "state" = 'pending' AND EXISTS (
-	SELECT FROM "approvals" AS other
-	WHERE other.subject = "approvals"."subject" AND other.state = 'done' AND other.settled_at >= "approvals"."created_at");
+-- Each waiting card is planned again, and redrawn with today's figures and its history.
+UPDATE "approvals" SET "review_since" = "created_at", "due_at" = date_trunc('milliseconds', now()) WHERE "state" = 'pending';

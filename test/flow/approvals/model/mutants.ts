@@ -2,6 +2,7 @@
 export const MUTANTS = {
   "inherit-requesters": ["src/flow/conversation/requesters.ts", "...inherited, ", ""],
   "inherit-after-claim": ["src/flow/conversation/requesters.ts", "...card.formerRequesters, ", ""],
+  "whoever-named-it": ["src/flow/conversation/requesters.ts", "...naming, ", ""],
   "reset-clears-requesters": ["src/flow/conversation/admit.ts", 'if (screening.control === "reset")', "if (false)"],
   "not-own-request": [
     "src/flow/approvals/authority.ts",

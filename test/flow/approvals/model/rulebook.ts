@@ -84,14 +84,19 @@ export function rulebook({ approvals: rules, policy }, orders) {
   return {
     cards,
     shop,
-    newThread: () => ({ spoke: [], lastCard: [] }),
-    speak(person, thread) {
+    newThread: () => ({ spoke: [], lastCard: [], named: {} }),
+    speak(person, thread, order) {
+      if (order) thread.named[order] = person;
       thread.spoke = union(thread.spoke, [person]);
     },
-    reset: (thread) => Object.assign(thread, { spoke: [], lastCard: [] }),
+    reset: (thread) => Object.assign(thread, { spoke: [], lastCard: [], named: {} }),
     /** Gives the card, unless it is refused. `after` is the card whose outcome the model is hearing. */
     propose(action, thread, after) {
-      const requesters = union(after?.everAsked ?? [], thread.spoke.length > 0 ? thread.spoke : thread.lastCard);
+      const requesters = union(
+        after?.everAsked ?? [],
+        thread.spoke.length > 0 ? thread.spoke : thread.lastCard,
+        thread.named[action.order] ?? [],
+      );
       const card = { ...action, thread, requesters, everAsked: requesters, approvedBy: [], state: "open" };
       if (!shopAllows(card)) return undefined;
       card.needs = Math.max(approversFor(card), requesters.some((person) => hasRoom(person, card)) ? 0 : 1);

@@ -29,31 +29,51 @@ const STORE = shopOfMany(ORDERS.map(({ id, customer }) => order(id, { user_id: c
 STORE.products.p2.variants.mug.price = PRICES.mug;
 const LABELS = { approve: "Approve", deny: "Deny", claim: "Make it my request" };
 
+/** Each sequence leans one way, so that runs which are rare by chance do come up. */
+const LEANINGS = [
+  {
+    speakers: ["agent", ...PEOPLE],
+    tools: ["refund_order", "return_items", "exchange_items"],
+    small: 0.4,
+    chatter: 0.35,
+  },
+  // A busy thread, in which approvers keep speaking.
+  { speakers: PEOPLE, tools: ["refund_order"], small: 0, chatter: 0.6 },
+  // One agent's small returns.
+  { speakers: ["agent"], tools: ["return_items"], small: 0.9, chatter: 0 },
+];
+
 const w = sharedWorld({ config: SETTINGS, chat: () => fakeSlack({ limits: false }) });
 
 /** An action that is not the twin of an open card, with the call that proposes it. */
-function actionFor(book, random) {
+function actionFor(book, random, leaning) {
   const returning = [...book.shop.values()].filter(({ status }) => status === "return requested");
   const { id, promised, status } = random.pick(
     returning.length > 0 && random.chance(0.6) ? returning : [...book.shop.values()],
   );
-  const item_ids = random.pick([["mug"], ["mug"], ["grey"], ["red"], ["red", "grey"]]);
+  const small = random.chance(leaning.small);
+  const item_ids = small ? ["mug"] : random.pick([["grey"], ["red"], ["red", "grey"]]);
   const price = item_ids.reduce((sum, each) => sum + PRICES[each], 0);
-  const amount = random.pick([random.between(1, 60), random.between(61, 200)]);
+  const amount = small ? random.between(1, 60) : random.between(61, 130);
   const items = { item_ids, payment_method_id: "card" };
   const refund = ["refund_order", amount, { amount, reason: "damaged" }];
   const [tool, value, args] = random.pick(
     status === "return requested"
       ? [refund, ["complete_return", promised, {}]]
-      : [refund, ["return_items", price, items], ["exchange_items", price, { ...items, new_item_ids: item_ids }]],
+      : [
+          refund,
+          ["return_items", price, items],
+          ["exchange_items", price, { ...items, new_item_ids: item_ids }],
+        ].filter(([name]) => leaning.tools.includes(name)),
   );
   const isTwin = (card) => card.state === "open" && card.order === id && card.tool === tool && card.value === value;
-  if (book.cards.some(isTwin)) return actionFor(book, random);
+  if (book.cards.some(isTwin)) return actionFor(book, random, leaning);
   return { action: { tool, order: id, value }, steps: [call(tool, { order_id: id, ...args }), say("So.")] };
 }
 
 async function play(seed) {
   const random = seeded(seed);
+  const leaning = LEANINGS[seed % LEANINGS.length];
   const book = rulebook(SETTINGS, ORDERS);
   const threads = [];
   const story = [];
@@ -67,16 +87,18 @@ async function play(seed) {
   async function write(thread, person, text, steps) {
     if (thread.real) await thread.real.reply(`${text} ${thread.real.marker}`, steps, { from: w[person] });
     else thread.real = await w.ask(steps, { from: w[person], text });
-    book.speak(person, thread);
   }
 
   async function speak(asks) {
     const isNew = threads.length === 0 || random.chance(0.2);
     if (isNew) threads.push(book.newThread());
-    const [thread, person] = [isNew ? threads.at(-1) : random.pick(threads), random.pick(["agent", ...PEOPLE])];
-    const { action, steps } = asks ? actionFor(book, random) : { steps: [say("Welcome.")] };
-    story.push(`${person} in thread ${threads.indexOf(thread)}: ${JSON.stringify(action ?? "thanks")}`);
-    await write(thread, person, asks ? "please" : "thanks", steps);
+    const [thread, person] = [isNew ? threads.at(-1) : random.pick(threads), random.pick(leaning.speakers)];
+    const { action, steps } = asks ? actionFor(book, random, leaning) : { steps: [say("Welcome.")] };
+    const named = random.chance(0.3) ? random.pick(ORDERS).id : undefined;
+    const text = `${asks ? "please" : "thanks"}${named ? `, and mind ${named}` : ""}`;
+    story.push(`${person} in thread ${threads.indexOf(thread)}: ${text} ${JSON.stringify(action ?? "")}`);
+    await write(thread, person, text, steps);
+    book.speak(person, thread, named);
     if (action) book.propose(action, thread);
   }
 
@@ -96,7 +118,7 @@ async function play(seed) {
       ...Array(post.buttons[LABELS.claim] ? 6 : 0).fill("claim"),
     ]);
     const helpful = card.needs === 0 || button === "claim" ? card.requesters : APPROVERS;
-    const person = random.pick(random.chance(0.75) ? helpful : PEOPLE);
+    const person = random.pick(random.chance(button === "claim" ? 0.5 : 0.8) ? helpful : PEOPLE);
     story.push(`${person} presses ${button} on card ${book.cards.indexOf(card)}`);
     const neighbours = book.cards.filter(
       (other) => other !== card && other.state === "open" && other.order === card.order,
@@ -104,7 +126,7 @@ async function play(seed) {
     book.press(person, button, card);
     // The model's script is found by a marker, which a reset hides. With neighbours, more than one outcome may come.
     if (card.state !== "open" && neighbours.length === 0 && !card.thread.wasReset && random.chance(0.6)) {
-      const { action, steps } = actionFor(book, random);
+      const { action, steps } = actionFor(book, random, leaning);
       story.push(`on its outcome: ${JSON.stringify(action)}`);
       w.model.script(card.thread.real.marker, steps);
       book.propose(action, card.thread, card);
@@ -131,7 +153,7 @@ async function play(seed) {
     const open = book.cards.filter(({ state }) => state === "open");
     if (open.length > 0 && random.chance(0.55)) await press(random.pick(open));
     else if (threads.length > 0 && random.chance(0.1)) await reset();
-    else await speak(random.chance(0.65));
+    else await speak(!random.chance(leaning.chatter));
     await w.idle();
     expect(
       threads.map((thread) => cardsIn(thread).map(seen)),
