@@ -1,3 +1,4 @@
+// The toolset: what the model can look up and propose, on whichever back ends are set up.
 import type { Tool } from "#ports/tool/tool.js";
 import { getProduct } from "./catalogue/get-product.js";
 import { listProducts } from "./catalogue/list-products.js";

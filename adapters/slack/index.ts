@@ -1,3 +1,4 @@
+// Slack: its events as ours, and our messages as its own.
 import type { Env } from "#base/config/env.js";
 import type { Config } from "#base/config/schema.js";
 import type { Logger } from "#base/lib/log.js";

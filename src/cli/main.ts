@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+// The `countersign` binary. Each command has a file beside this one, and `program.ts` lists them.
 import { rootCause, UserError } from "#base/lib/errors.js";
 import { printable } from "#base/lib/text.js";
 import { program } from "./program.js";

@@ -110,3 +110,8 @@ test("every link leads to a file and a heading, and the README lists every page"
   );
   expect([broken, PAGES.slice(1).filter((page) => !read("README.md").includes(`(${page})`))]).toEqual([[], []]);
 });
+
+test("each folder's entry file in the architecture page opens by saying what it is for", () => {
+  const entries = [...read("docs/architecture.md").matchAll(/^\| `.*\]\(\.\.\/(\S+)\) +\|$/gm)].map(([, path]) => path);
+  expect([entries.length > 30, entries.filter((path) => !/^(#!.*\n)?\/\/ /.test(read(path)))]).toEqual([true, []]);
+});

@@ -1,3 +1,4 @@
+// What the tools need from the back ends, with one port each for the shop, the helpdesk and the mailer.
 import type { Config } from "#base/config/schema.js";
 import type { Article } from "#ports/knowledge/section.js";
 import type { Helpdesk } from "./helpdesk.js";

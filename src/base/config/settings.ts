@@ -1,3 +1,4 @@
+// The settings, from the environment and countersign.yaml.
 import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { UserError } from "../lib/errors.js";

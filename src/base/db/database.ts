@@ -1,3 +1,4 @@
+// The database, which is PostgreSQL or the embedded one behind the same queries.
 import type { PgPool } from "bullmq";
 import { type SQL, sql } from "drizzle-orm";
 import { type PgDatabase, type PgQueryResultHKT, timestamp } from "drizzle-orm/pg-core";

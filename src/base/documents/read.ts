@@ -1,4 +1,4 @@
-// Each format's reader is imported only when a file needs it.
+// Reads a document as text. Each format's reader is imported only when a file needs it.
 import { UserError } from "../lib/errors.js";
 import { oneLine } from "../lib/text.js";
 import { type Content, damaged, LONGEST_TEXT, locked, type Reading, tooLarge, Unreadable } from "./content.js";

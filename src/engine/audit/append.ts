@@ -1,3 +1,4 @@
+// The audit trail: a chain of hashed rows that can only be added to.
 import { randomBytes } from "node:crypto";
 import { and, arrayContains, eq, not, type SQL, sql, type WithSubquery } from "drizzle-orm";
 import { toSnakeCase } from "drizzle-orm/casing";

@@ -1,3 +1,4 @@
+// Keeps a thread's files in the database.
 import { randomUUID } from "node:crypto";
 import { inArray, type SQL, sql } from "drizzle-orm";
 import type { Db } from "#base/db/database.js";

@@ -1,3 +1,4 @@
+// Leases, by which only one process at a time works on a thing.
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { eq, type SQL, sql } from "drizzle-orm";

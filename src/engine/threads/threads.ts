@@ -1,3 +1,4 @@
+// Threads, as a turn reads them and lets them go.
 import { and, eq, isNotNull, sql } from "drizzle-orm";
 import { z } from "zod";
 import { type Db, instantSchema } from "#base/db/database.js";

@@ -1,3 +1,4 @@
+// A thread's work: it takes in what is unread, and runs one turn with the model.
 import { sql } from "drizzle-orm";
 import { asJson, fromNow, NOW } from "#base/db/database.js";
 import { commitAtOnce, type Writes } from "#engine/commit/commit.js";

@@ -1,3 +1,4 @@
+// What the bot can send, and how a step queues it.
 import { and, eq, isNull } from "drizzle-orm";
 import { z } from "zod";
 import type { Db } from "#base/db/database.js";

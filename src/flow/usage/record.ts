@@ -1,3 +1,4 @@
+// Records what each call to the model used and cost.
 import { type SQL, sql } from "drizzle-orm";
 import type { Config } from "#base/config/schema.js";
 import type { Db } from "#base/db/database.js";

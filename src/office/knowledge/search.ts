@@ -1,3 +1,4 @@
+// Searches the team's documents, by words and by meaning.
 import type { Db } from "#base/db/database.js";
 import { rootCause } from "#base/lib/errors.js";
 import type { Logger } from "#base/lib/log.js";

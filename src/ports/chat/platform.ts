@@ -1,3 +1,4 @@
+// The port that each chat platform implements.
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { FileContent } from "#base/lib/file-content.js";
 import type { Drafts } from "./drafts.js";

@@ -1,3 +1,4 @@
+// MCP servers' tools, as tools of ours.
 import type { Tool as Listed } from "@modelcontextprotocol/client";
 import type { McpServer } from "#base/config/backends.js";
 import { nearest } from "#base/config/problem.js";

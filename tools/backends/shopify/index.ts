@@ -1,3 +1,4 @@
+// Shopify as the shop, through its Admin GraphQL API.
 import type { Env } from "#base/config/env.js";
 import type { Policy } from "#tools/policy/policy.js";
 import type { Shop } from "#tools/ports/shop.js";

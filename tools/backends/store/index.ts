@@ -1,3 +1,4 @@
+// The built-in shop, in the bot's own database, for trials, tests and evaluation.
 import type { Db } from "#base/db/database.js";
 import type { Policy } from "#tools/policy/policy.js";
 import type { Shop } from "#tools/ports/shop.js";

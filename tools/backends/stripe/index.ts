@@ -1,3 +1,4 @@
+// Stripe as the shop: a payment stands for an order.
 import type { Env } from "#base/config/env.js";
 import type { Policy } from "#tools/policy/policy.js";
 import type { Shop } from "#tools/ports/shop.js";

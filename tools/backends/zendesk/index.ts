@@ -1,3 +1,4 @@
+// Zendesk as the helpdesk.
 import { z } from "zod";
 import type { Env } from "#base/config/env.js";
 import { shorten } from "#base/lib/text.js";
