@@ -25,7 +25,7 @@ export function createDirectory(
   config: { access: Access },
   log: Logger,
 ): ChatPlatform["identify"] {
-  // Membership is cached even for a click: Slack allows only about 20 of these calls a minute.
+  // Membership is cached even for an ordinary click: Slack allows only about 20 of these calls a minute.
   const rosters = new LRUCache<string, string[]>({
     max: 1000,
     ttl: MINUTE / 2,
@@ -43,7 +43,7 @@ export function createDirectory(
     },
   });
 
-  async function lookUp(person: string, enough: typeof isStaff): Promise<Member> {
+  async function lookUp(person: string, enough: typeof isStaff, forceRefresh = false): Promise<Member> {
     const { access } = config;
     const groups = groupsOn(SLACK, access);
     const userId = idIn(person);
@@ -51,7 +51,7 @@ export function createDirectory(
       (reply) => reply.user,
       unlessRefused("user_not_found", "user_not_visible"),
     );
-    const listed = await Promise.allSettled(groups.map((group) => rosters.fetch(group)));
+    const listed = await Promise.allSettled(groups.map((group) => rosters.fetch(group, { forceRefresh })));
     const member: Member = {
       id: person,
       name: storable(user?.profile?.display_name || user?.real_name || user?.name || userId),
@@ -71,6 +71,6 @@ export function createDirectory(
   });
   return (person, options) =>
     options?.fresh
-      ? lookUp(person, isApprover)
+      ? lookUp(person, isApprover, options.groupsToo)
       : members.forceFetch(`${person} ${groupsOn(SLACK, config.access)}`, { context: person });
 }

@@ -133,19 +133,15 @@ async function lookUp(
   approval: Approval,
   { place, person, choice }: StoredClick,
 ): Promise<People> {
-  const afresh = (at: Approval["place"], id: string): Promise<Member> =>
-    platformOf(platforms, at).identify(id, { fresh: true });
-  const others = (people: readonly string[], wanted: boolean): Promise<Member[]> =>
-    Promise.all(
-      wanted && approval.state === "pending"
-        ? people.filter((id) => id !== person).map((id) => afresh(approval.place, id))
-        : [],
-    );
-  const [clicker, earlier, fellows] = await Promise.all([
-    afresh(place, person),
-    others(approval.approvedBy, choice === "approve"),
-    others(approval.requesters, choice === "claim"),
-  ]);
+  const others = (people: readonly string[]): Promise<Member[]> => {
+    const options = { fresh: true, groupsToo: true };
+    const wanted = approval.state === "pending" ? people.filter((id) => id !== person) : [];
+    return Promise.all(wanted.map((id) => platformOf(platforms, approval.place).identify(id, options)));
+  };
+  // These come first, so that the clicker is judged by the same lists of groups.
+  const earlier = choice === "approve" ? await others(approval.approvedBy) : [];
+  const fellows = choice === "claim" ? await others(approval.requesters) : [];
+  const clicker = await platformOf(platforms, place).identify(person, { fresh: true });
   return { clicker, earlier, fellows };
 }
 

@@ -29,8 +29,8 @@ export interface ChatPlatform {
   download(attachment: Attachment, most: number): Promise<Buffer>;
   editCard(place: Place, messageId: string, card: Card): Promise<void>;
   whisper(place: Place, note: Whisper): Promise<void>;
-  /** With `fresh`, from no cache. */
-  identify(person: string, options?: { fresh: boolean }): Promise<Member>;
+  /** With `fresh`, from no cache. A platform that rations lists of groups may still use those, unless `groupsToo` is set. */
+  identify(person: string, options?: { fresh: boolean; groupsToo?: boolean }): Promise<Member>;
   /** What others have written in a thread, oldest first. */
   readThread(place: Place): Promise<ChatMessage[]>;
   /** Makes sure that the thread can be written in, where a platform does not make threads by itself. */

@@ -140,6 +140,20 @@ describe("an approval that was given earlier", () => {
     expect((await rowsOf("approval_lapsed")).at(-1).actor).toBe(`slack:${w.lead}`);
   });
 
+  test("lapses at the deciding click if its person has just left the approvers' group", async () => {
+    w.chat.workspace.groups.SLEADS = [w.lead, w.manager];
+    await edit({ access: { approvers: ["slack-group:SLEADS"] } });
+    const { id } = fresh();
+    const thread = await w.refund(id, 4000);
+    await w.click(w.lead, thread.first);
+    w.chat.workspace.groups.SLEADS = [w.manager];
+    await w.click(w.manager, thread.first);
+    expect([await w.refunds(id), thread.cards()[0].text]).toEqual([
+      [],
+      expect.stringContaining(`Approved by <@${w.manager}>.`),
+    ]);
+  });
+
   test("lapses as soon as the settings no longer name its person", async () => {
     const { id } = fresh();
     const thread = await w.refund(id, 4000);
