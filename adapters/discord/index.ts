@@ -6,6 +6,7 @@ import { entriesOn, groupsOn, isGroup } from "#ports/chat/access.js";
 import type { Pauses } from "#ports/chat/pauses.js";
 import type { Adapter } from "#ports/chat/platform.js";
 import { Directory } from "./directory.js";
+import { TIMING } from "./gateway.js";
 import { whoAmI } from "./identity.js";
 import { createListener } from "./listener.js";
 import { createPlatform } from "./platform.js";
@@ -35,6 +36,6 @@ export async function connectDiscord(
     );
   return {
     platform: createPlatform(rest, self, directory),
-    listener: async () => createListener({ token, apiUrl, rest, self, directory, log }, commands.name),
+    listener: async () => createListener({ token, rest, self, directory, log, timing: TIMING }, commands.name),
   };
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { UserError } from "#base/lib/errors.js";
-import { backoff, MINUTE, SECOND } from "#base/lib/time.js";
+import { backoff, SECOND } from "#base/lib/time.js";
 import type { Host, Listener } from "#ports/chat/platform.js";
 import { registerCommands } from "./commands.js";
 import { type Connection, INTENT_IS_OFF, runGateway } from "./gateway.js";
@@ -9,15 +9,18 @@ import { identifyGate } from "./identify.js";
 /** Longer than a dead gateway's lease lasts. After it, start-up goes on while the gateway waits for its turn or for Discord. */
 const START_WITHIN = 8 * SECOND;
 
-/** One process at a time holds the gateway. Any other stands by, and takes over when that one goes. */
+const LONGEST_RETRY = 20 * SECOND;
+
+/** One process at a time holds the gateway. Any other stands by, and takes over when that one goes or loses its session. */
 export function createListener(connection: Connection, commandName: string): Listener {
-  const { rest, self, log } = connection;
+  const { rest, self, log, timing } = connection;
   const stopping = new AbortController();
-  const mayIdentify = identifyGate(rest, log);
+  const gate = identifyGate(rest, log, timing.betweenSessions);
   // A standby is doing all that it should.
   const STANDING_BY = (): boolean => true;
   const DOWN = (): boolean => false;
   let connected = DOWN;
+  let failures = 0;
   let running: Promise<void> | undefined;
 
   async function hold(host: Host, lease: AbortSignal, onReady: () => void): Promise<void> {
@@ -27,26 +30,27 @@ export function createListener(connection: Connection, commandName: string): Lis
       (err) => log.error({ err }, "could not register Discord's commands"),
     );
     await runGateway(connection, host, AbortSignal.any([lease, stopping.signal]), {
-      mayIdentify,
+      gate,
       onReady(probe) {
-        connected = probe;
+        [connected, failures] = [probe, 0];
         onReady();
       },
     });
   }
 
   async function keepRunning(host: Host, onReady: () => void): Promise<void> {
-    for (let failures = 0; !stopping.signal.aborted; ) {
+    while (!stopping.signal.aborted) {
       try {
         connected = STANDING_BY;
         await host.alone(stopping.signal, (lease) => hold(host, lease, onReady));
-        failures = 0;
       } catch (err) {
         connected = DOWN;
         if (err instanceof UserError) throw err;
         if (stopping.signal.aborted) return;
         log.warn({ err }, "Discord's gateway is not connected, and will be tried again");
-        await sleep(backoff(++failures, SECOND, MINUTE), undefined, { signal: stopping.signal }).catch(() => {});
+        await sleep(backoff(++failures, timing.firstRetry, LONGEST_RETRY), undefined, {
+          signal: stopping.signal,
+        }).catch(() => {});
       }
     }
   }

@@ -22,7 +22,7 @@ export const CODES = {
 const SHORT_WAIT = 1.2 * SECOND;
 
 /** By default the client repeats a post that may have landed, and waits out a 429 of any length where nobody can see it. */
-export function restOptions(apiUrl = "https://discord.com/api"): Partial<RESTOptions> {
+function restOptions(apiUrl = "https://discord.com/api"): Partial<RESTOptions> {
   return {
     api: apiUrl.replace(/(\/v\d+)?\/*$/, ""),
     retries: 0,

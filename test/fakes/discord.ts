@@ -180,13 +180,27 @@ export async function fakeDiscord({ limits = true } = {}) {
   });
 
   server.gatewayUrl = url.replace("http", "ws");
-  const sockets = new WebSocketServer({ server: http.server }).on("connection", (socket) => {
+  /** Discord names another host for resuming. Either can answer 503, hang in the handshake, or say hello and no more. */
+  const gateway = { trouble: (_host) => undefined, knocks: [], hanging: new Set() };
+  const sockets = new WebSocketServer({ noServer: true });
+  http.server.on("upgrade", (request, wire, head) => {
+    const host = request.url.startsWith("/resume") ? "resume" : "main";
+    gateway.knocks.push(host);
+    const trouble = gateway.trouble(host);
+    wire.on("error", () => {});
+    if (trouble === 503) wire.end("HTTP/1.1 503 Service Unavailable\r\ncontent-length: 0\r\n\r\n");
+    else if (trouble === "hangs")
+      gateway.hanging.add(wire.resume().on("end", () => gateway.hanging.delete(wire.end())));
+    else sockets.handleUpgrade(request, wire, head, (socket) => sockets.emit("connection", socket, trouble));
+  });
+  sockets.on("connection", (socket, trouble) => {
     socket
       .on("error", () => {})
       .on("close", () => session?.socket === socket && Object.assign(session, { socket: undefined }));
     socket.send(JSON.stringify({ op: 10, d: { heartbeat_interval: 41_250 } }));
     socket.on("message", (data) => {
       const { op, d } = JSON.parse(data);
+      if (trouble === "mute") return;
       if (op === 1) socket.send(JSON.stringify({ op: 11 }));
       if (op === 6 && !session) socket.send(JSON.stringify({ op: 9, d: false }));
       if (op === 6 && session) {
@@ -207,7 +221,7 @@ export async function fakeDiscord({ limits = true } = {}) {
         user: userOf(BOT),
         guilds: [{ id: GUILD, unavailable: true }],
         session_id: "s",
-        resume_gateway_url: server.gatewayUrl,
+        resume_gateway_url: `${server.gatewayUrl}/resume`,
         application: { id: BOT, flags: 0 },
       });
       const [channels, threads] = [false, true].map((isThread) => all.filter(({ type }) => (type === 11) === isThread));
@@ -255,6 +269,8 @@ export async function fakeDiscord({ limits = true } = {}) {
     people,
     server,
     calls,
+    gateway,
+    sockets,
     variables: { DISCORD_TOKEN: TOKEN, DISCORD_API_URL: `${url}/api` },
     access: {
       staff: [`discord-role:${STAFF_ROLE}`],
@@ -270,6 +286,7 @@ export async function fakeDiscord({ limits = true } = {}) {
     },
     close() {
       for (const client of sockets.clients) client.terminate();
+      for (const wire of gateway.hanging) wire.destroy();
       close();
     },
     fail: faults.add,
