@@ -5,6 +5,7 @@ import { SECOND } from "#base/lib/time.js";
 import { TokenBucket } from "#base/lib/token-bucket.js";
 import { type Drafts, newDraft } from "#ports/chat/drafts.js";
 import { STOP } from "#ports/chat/pressed.js";
+import { partsWithin } from "#ports/chat/visible.js";
 import { answerBody, customId, draftBody } from "./bodies.js";
 import { createMessage, deleteMessage, editMessage, messagesAfter } from "./channels.js";
 import type { Identity } from "./identity.js";
@@ -50,8 +51,8 @@ export function createDrafts(rest: REST, self: Identity): Drafts {
 
     async findStrays({ thread }, since) {
       const messages = await messagesAfter(rest, thread, idAt(since.getTime() - CLOCK_SKEW));
-      const hasStop = (rows: (typeof messages)[number]["components"]): boolean =>
-        rows.some(({ components }) => components.some(({ custom_id }) => custom_id === customId(STOP.button)));
+      const hasStop = (components: unknown): boolean =>
+        partsWithin(components).some(({ custom_id }) => custom_id === customId(STOP.button));
       return messages
         .filter(({ author, components }) => author.id === self.userId && hasStop(components))
         .map(({ id, content }) => newDraft(id, { markdown: content, tasks: [], full: false }));

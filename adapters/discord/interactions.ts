@@ -16,8 +16,8 @@ import { type Command, type Intake, personOn, type Request } from "#ports/chat/e
 import { REASON_FORM } from "#ports/chat/outgoing.js";
 import { takePress } from "#ports/chat/pressed.js";
 import { customId } from "./bodies.js";
-import { nameOf, placeOf, quoteOf } from "./messages.js";
-import { channelSchema, isDirect, messageSchema, userSchema } from "./payloads.js";
+import { askedAbout, placeOf } from "./messages.js";
+import { channelSchema, isDirect, messageSchema, nameOf, userSchema } from "./payloads.js";
 import { replacingPlaceholder } from "./replies.js";
 import { call, DISCORD } from "./rest.js";
 
@@ -109,7 +109,7 @@ async function take({ id, token, type, channel, user, member, data }: Interactio
   await intake.command(
     target
       ? command(
-          { kind: "ask_about", quote: quoteOf(target) },
+          { kind: "ask_about", quote: askedAbout(target, channel) },
           { ...from.place, thread: from.place.thread || target.id },
         )
       : command({ kind: "slash", text }),

@@ -10,8 +10,11 @@ export const userSchema = z.object({
   bot: z.boolean().nullish(),
 });
 
+export const nameOf = ({ global_name, username }: z.infer<typeof userSchema>): string => global_name ?? username;
+
 export const channelSchema = z.object({
   id,
+  name: z.string().nullish(),
   type: z.number(),
   guild_id: id.nullish(),
   parent_id: id.nullish(),
@@ -32,15 +35,11 @@ export type Role = z.infer<typeof roleSchema>;
 
 const bodySchema = z.object({
   content: z.string().default(""),
-  embeds: z
-    .array(
-      z.object({
-        type: z.string().nullish(),
-        title: z.string().nullish(),
-        description: z.string().nullish(),
-      }),
-    )
-    .default([]),
+  // These are for `read-message.ts`, which takes any shape.
+  embeds: z.unknown().optional(),
+  components: z.unknown().optional(),
+  poll: z.unknown().optional(),
+  sticker_items: z.unknown().optional(),
   attachments: z
     .array(
       z.object({
@@ -56,20 +55,24 @@ const bodySchema = z.object({
 });
 export type Body = z.infer<typeof bodySchema>;
 
-export const messageSchema = bodySchema.extend({
+/** A message as it is quoted. */
+const postSchema = bodySchema.extend({
+  id: id.optional(),
+  channel_id: id.optional(),
+  author: userSchema,
+  message_snapshots: z.array(z.object({ message: bodySchema })).nullish(),
+});
+export type Post = z.infer<typeof postSchema>;
+
+export const messageSchema = postSchema.extend({
   id,
   type: z.number().default(0),
   channel_id: id,
-  author: userSchema,
   member: z.object({ nick: z.string().nullish() }).nullish(),
   webhook_id: id.nullish(),
   nonce: z.union([z.string(), z.number()]).nullish(),
   mention_roles: z.array(id).default([]),
-  components: z
-    .array(z.object({ components: z.array(z.object({ custom_id: z.string().nullish() })).default([]) }))
-    .default([]),
-  referenced_message: bodySchema.extend({ author: userSchema }).nullish(),
-  message_snapshots: z.array(z.object({ message: bodySchema })).nullish(),
+  referenced_message: postSchema.nullish(),
 });
 export type Message = z.infer<typeof messageSchema>;
 

@@ -13,7 +13,7 @@ import { createDrafts } from "./drafts.js";
 import { downloadFile, uploadFile } from "./files.js";
 import type { Identity } from "./identity.js";
 import { forDiscord } from "./markdown.js";
-import { toMessage } from "./messages.js";
+import { titleAlone, toMessage } from "./messages.js";
 import { type Message, messageSchema } from "./payloads.js";
 import { replyPrivately } from "./replies.js";
 import { CODES, call, DISCORD, refusedWith, unlessRefused } from "./rest.js";
@@ -83,14 +83,15 @@ export function createPlatform(rest: REST, self: Identity, directory: Directory)
     async readThread({ channel: parent, thread }) {
       const channel = await directory.channel(thread);
       // The message from which a thread was started stands in the channel, and a forum post's in the post.
-      const startCooldown = (holder: string): Promise<unknown> =>
+      const starterIn = (holder: string): Promise<unknown> =>
         call(rest.get(Routes.channelMessage(holder, thread))).catch(unlessRefused());
       const latest = await pageOf(rest, thread);
       const starter = latest.some(({ id }) => id === thread)
         ? undefined
-        : ((await startCooldown(parent)) ?? (await startCooldown(thread)));
+        : ((await starterIn(parent)) ?? (await starterIn(thread)));
       const messages = [...(starter ? [messageSchema.parse(starter)] : []), ...latest];
-      return messages.flatMap((message) => toMessage(message, channel, self) ?? []);
+      const title = channel.name && !messages.some(({ id }) => id === thread) ? [titleAlone(channel)] : [];
+      return [...title, ...messages.flatMap((message) => toMessage(message, channel, self) ?? [])];
     },
 
     async openThread({ channel, thread }, title) {

@@ -11,7 +11,7 @@ import { judgeApprovers } from "#ports/checks/approvers.js";
 import { type Finding, fail, note, ok } from "#ports/checks/finding.js";
 import { standingOf } from "./directory.js";
 import { type Identity, SLACK, whoAmI } from "./identity.js";
-import { SCOPES } from "./manifest.js";
+import { GROUP_DM_SCOPES, SCOPES } from "./manifest.js";
 import { apiUrlIn, call, createWebClient } from "./web.js";
 
 /** Gives Slack's code in place of a refusal. */
@@ -28,10 +28,15 @@ export async function* checkBotToken(settings: Settings, log: Logger): AsyncGene
   const self = await whoAmI(web);
   yield ok(`SLACK_BOT_TOKEN is that of ${self.user_id} in the workspace ${self.team_id}.`);
   const granted = self.response_metadata?.scopes;
-  const missing = SCOPES.filter((scope) => !granted?.includes(scope));
-  if (!granted) yield note("Slack did not say which scopes it has.");
-  else if (missing.length === 0) yield ok("It has every scope that the bot needs.");
-  else yield fail(`It lacks ${missing.join(", ")}. Add them under OAuth & Permissions, and reinstall the app.`);
+  if (!granted) return yield note("Slack did not say which scopes it has.");
+  const lacking = (scopes: string[]): string => scopes.filter((scope) => !granted.includes(scope)).join(", ");
+  const [needed, forGroups] = [lacking(SCOPES), lacking(GROUP_DM_SCOPES)];
+  if (needed) yield fail(`It lacks ${needed}. Add them under OAuth & Permissions, and reinstall the app.`);
+  if (forGroups)
+    yield note(
+      `It lacks ${forGroups}, so the bot cannot follow group direct messages. Paste the output of "countersign manifest slack" into the app's settings, which also adds the event message.mpim, and reinstall the app.`,
+    );
+  if (!needed && !forGroups) yield ok("It has every scope that the bot needs.");
 }
 
 export async function* checkEvents(settings: Settings, log: Logger): AsyncGenerator<Finding> {

@@ -1,112 +1,98 @@
 // Slack's messages, as our events. Pure.
 import { z } from "zod";
-import { type Attachment, asStop, type ChatMessage, personOn, type Quote } from "#ports/chat/events.js";
+import { asStop, type ChatMessage, callsTheBot, personOn } from "#ports/chat/events.js";
 import { type Identity, SLACK } from "./identity.js";
+import { readPost, readTyped } from "./read-message.js";
 
 const timestamp = z.string().regex(/^\d+\.\d+$/);
 const text = z.string().nullish();
 
-/** What any message says, whoever wrote it. */
-export const contentSchema = z.object({
+/** Who wrote a message, and where. The rest is for `read-message.ts`. */
+export const postSchema = z.looseObject({
   ts: timestamp,
   thread_ts: timestamp.nullish(),
+  subtype: text,
   user: text,
   bot_id: text,
   username: text,
   bot_profile: z.object({ name: text }).nullish(),
   text,
-  files: z
-    .array(z.object({ id: text, name: text, size: z.number().nullish(), subtype: text, url_private: text }))
-    .nullish(),
-  /** Shared messages, and the body of many an integration's post. Those with `from_url` alone are link previews. */
-  attachments: z
-    .array(
-      z.object({
-        author_name: text,
-        title: text,
-        text,
-        fallback: text,
-        from_url: text,
-        is_share: z.boolean().nullish(),
-      }),
-    )
-    .nullish(),
 });
-type Content = z.infer<typeof contentSchema>;
+type Post = z.infer<typeof postSchema>;
 
-/** Edits, deletions, joins and the like have other subtypes. */
-const messageSchema = contentSchema.extend({
-  subtype: z.enum(["file_share", "thread_broadcast", "me_message", "bot_message"]).nullish(),
+const messageSchema = postSchema.extend({ channel: z.string(), channel_type: z.string().optional() });
+
+const deliverySchema = z.object({ type: text, edited: z.object({ ts: timestamp }).optional().catch(undefined) });
+
+const changeSchema = z.object({
+  subtype: z.literal("message_changed"),
   channel: z.string(),
-  channel_type: z.string().optional(),
+  ts: timestamp,
+  message: postSchema,
+  previous_message: z.object({ text }),
 });
 
 const stoppedSchema = z.object({ channel: z.string(), thread_ts: timestamp, user: z.string(), event_ts: z.string() });
 
-function readable(target: string, label: string | undefined): string {
-  if (target.startsWith("@")) return `@${label ?? target.slice(1)}`;
-  if (target.startsWith("#")) return `#${label || target.slice(1)}`;
-  if (target.startsWith("!")) return label ?? `@${target.slice(1)}`;
-  // Slack links addresses and long numbers by itself, and the label is what the person typed.
-  if (/^(mailto|tel):/.test(target)) return label ?? target.replace(/^\w+:/, "");
-  return !label || label === target ? target : target.endsWith(`//${label}`) ? label : `${label} (${target})`;
-}
+/** The subtypes of what a person writes. The others are apps' posts and Slack's own notices, such as of a join. */
+const WRITTEN = ["file_share", "thread_broadcast", "me_message"];
+const SLACKBOT = "USLACKBOT";
 
-/** Undoes Slack's encoding, to give the text as it was typed. */
-export function decode(encoded: string): string {
-  return encoded
-    .replace(/<([^<>|]+)(?:\|([^<>]*))?>/g, (_, target: string, label?: string) => readable(target, label))
-    .replaceAll("&lt;", "<")
-    .replaceAll("&gt;", ">")
-    .replaceAll("&amp;", "&")
-    .trim();
-}
-
-export function quotesIn({ attachments }: Content): Quote[] {
-  return (attachments ?? [])
-    .filter(({ from_url, is_share }) => is_share || !from_url)
-    .map(({ author_name, title, text, fallback }) => ({
-      from: author_name ?? "an attachment",
-      text: decode([title, text ?? fallback].filter(Boolean).join("\n")),
-    }))
-    .filter((quote) => quote.text);
-}
-
-/** A file from another organisation comes as a stub, with only its id. */
-const toAttachment = ({ id, name, size, subtype, url_private }: NonNullable<Content["files"]>[number]): Attachment => ({
-  name: name ?? "file",
-  source: url_private ?? id ?? "",
-  size: size ?? undefined,
-  voice: subtype === "slack_audio",
-});
-
-export const botNameOf = ({ bot_id, bot_profile, username }: Content): string | undefined =>
+export const botNameOf = ({ bot_id, bot_profile, username }: Post): string | undefined =>
   bot_id ? (bot_profile?.name ?? username ?? "another bot") : undefined;
 
+/** With one person. A group direct message is like a channel: people also talk to each other there. */
 export const isDirect = (channel: string): boolean => channel.startsWith("D");
 
-/** Anybody's message but our own. A mention arrives twice, as `app_mention` and as `message`, and both give the same here. */
+const dateOf = (ts: string): Date => new Date(Number(ts) * 1000);
+const mentionOf = ({ user_id }: Identity): RegExp => new RegExp(`<@${user_id}(\\|[^>]*)?>`, "g");
+
+/** Anybody's message but our own. */
 export function toMessage(payload: unknown, self: Identity): ChatMessage | undefined {
   const event = messageSchema.safeParse(payload).data;
-  const author = event?.user ?? event?.bot_id;
-  if (!event || !author || author === self.user_id || event.bot_id === self.bot_id) return undefined;
+  if (!event || event.user === self.user_id || event.bot_id === self.bot_id) return undefined;
+  const { user, bot_id, subtype } = event;
+  const underAName = Boolean(user) && user !== SLACKBOT && (!subtype || WRITTEN.includes(subtype));
+  const fromBot = Boolean(bot_id) || !underAName;
   const written = event.text ?? "";
-  const withoutMention = written.replace(new RegExp(`<@${self.user_id}(\\|[^>]*)?>`, "g"), "");
+  const withoutMention = written.replace(mentionOf(self), "");
   const direct = event.channel_type === "im" || isDirect(event.channel);
   const aside = /^\s*<(@|!subteam\^)/.test(written);
   return {
     id: event.ts,
     place: { platform: SLACK, channel: event.channel, thread: event.thread_ts ?? event.ts },
-    author: personOn(SLACK, author),
+    author: personOn(SLACK, user ?? bot_id ?? SLACKBOT),
     name: botNameOf(event),
-    fromBot: Boolean(event.bot_id) || author === "USLACKBOT",
-    text: decode(withoutMention),
-    attachments: event.files?.map(toAttachment),
-    quotes: quotesIn(event),
+    fromBot,
+    throughApp: (fromBot && underAName) || undefined,
+    ...(fromBot ? readPost(event) : readTyped(event, withoutMention)),
     to: withoutMention !== written ? "bot" : direct ? "direct" : aside ? "another" : "thread",
     direct,
     hasCompany: (event.thread_ts ?? event.ts) !== event.ts,
-    sentAt: new Date(Number(event.ts) * 1000),
+    sentAt: dateOf(event.ts),
+  };
+}
+
+/** An edit that adds a mention, as the `app_mention` that Slack does not send in every kind of conversation. */
+function asEdited(payload: unknown, self: Identity): object | undefined {
+  const change = changeSchema.safeParse(payload).data;
+  if (!change || mentionOf(self).test(change.previous_message.text ?? "")) return undefined;
+  return { edited: { ts: change.ts }, ...change.message, channel: change.channel };
+}
+
+/** What an `app_mention` or a `message` event gives the bot to do, if anything. */
+export function toIncoming(payload: unknown, self: Identity): ChatMessage | undefined {
+  const event = asEdited(payload, self) ?? payload;
+  const message = toMessage(event, self);
+  if (!message || (!callsTheBot(message) && !message.hasCompany)) return undefined;
+  const { type, edited } = deliverySchema.parse(event);
+  if (edited && (message.fromBot || message.to !== "bot")) return undefined;
+  // Only its author is needed, who is told why it is not taken.
+  if (message.fromBot) return message.throughApp ? { ...message, text: "", quotes: [], attachments: [] } : undefined;
+  return {
+    ...message,
+    partial: type === "app_mention" || undefined,
+    ...(edited && { editedAt: dateOf(edited.ts), hasCompany: true }),
   };
 }
 

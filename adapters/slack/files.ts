@@ -12,21 +12,29 @@ import { call, unlessRefused } from "./web.js";
 
 const WITHHELD = "Slack would not give it to me. It may have been deleted, or the app may lack the scope files:read.";
 
-/** The token goes nowhere else, whatever an event names. A stand-in for Slack's API serves its own files. */
+/**
+ * The token goes nowhere else, whatever an event names. What is attached to an email is on `files-origin`, and a stand-in
+ * for Slack's API serves its own files.
+ */
 function isFileHost({ slackApiUrl }: WebClient, { protocol, host, origin }: URL): boolean {
   const api = new URL(slackApiUrl);
   return (
-    (protocol === "https:" && /^files\.slack(-gov)?\.com$/.test(host)) ||
+    (protocol === "https:" && /^files(-origin)?\.slack(-gov)?\.com$/.test(host)) ||
     (origin === api.origin && !/slack(-gov)?\.com$/.test(api.host))
   );
 }
 
 export async function downloadFile(web: WebClient, { name, source }: Attachment, most: number): Promise<Buffer> {
   const address = /^\w+$/.test(source)
-    ? await call(web.files.info({ file: source })).then(({ file }) => file?.url_private, unlessRefused())
+    ? await call(web.files.info({ file: source })).then(
+        ({ file }) => file?.url_private_download ?? file?.url_private,
+        unlessRefused(),
+      )
     : source;
   const headers = { authorization: `Bearer ${web.token}` };
-  const bytes = address && (await download(address, most, { isOwn: (url) => isFileHost(web, url), headers }));
+  const isOwn = (url: URL): boolean => isFileHost(web, url);
+  const isSignIn = ({ searchParams }: URL): boolean => searchParams.has("redir");
+  const bytes = address && (await download(address, most, { isOwn, isSignIn, headers }));
   // Without the scope, Slack answers with its sign-in page and status 200.
   if (!bytes || (/^\s*<!doctype html/i.test(bytes.toString("latin1", 0, 100)) && !/\.html?$/i.test(name)))
     throw new UserError(WITHHELD);

@@ -5,9 +5,9 @@ import type { WebClient } from "@slack/web-api";
 import { LRUCache } from "lru-cache";
 import { rootCause } from "#base/lib/errors.js";
 import { SECOND, withTimeout } from "#base/lib/time.js";
-import { type Command, callsTheBot, type Intake } from "#ports/chat/events.js";
+import type { Command, Intake } from "#ports/chat/events.js";
 import { takePress } from "#ports/chat/pressed.js";
-import { toMessage, toStop } from "./events.js";
+import { toIncoming, toStop } from "./events.js";
 import type { Identity } from "./identity.js";
 import { toAskAbout, toDenyReason, toOpenHome, toPressed, toSlashCommand } from "./interactions.js";
 import { ASK_ABOUT_CALLBACK } from "./manifest.js";
@@ -33,18 +33,23 @@ async function store<Event>(event: Event | undefined, write: (event: Event) => P
 }
 
 export function addHandlers(app: App, web: WebClient, self: Identity, intake: Intake): void {
-  // The two copies of a mention share one write.
-  const storing = new LRUCache<string, Promise<void>>({ max: 2000 });
+  // A mention comes twice. A copy that can add nothing shares the write of the one before it.
+  const storing = new LRUCache<string, { stored: Promise<void>; partial?: boolean }>({ max: 2000 });
 
   async function onMessage({ payload, body, context }: Delivery): Promise<void> {
-    const message = toMessage(payload, self);
-    if (!message || message.fromBot || (!callsTheBot(message) && !message.hasCompany)) return;
+    const message = toIncoming(payload, self);
+    if (!message) return;
+    const { place, id, partial, editedAt } = message;
     // Replies may have overtaken a message that is being delivered again.
     const hasCompany = message.hasCompany || Boolean(context.retryNum);
-    const key = `${message.place.channel} ${message.id}`;
-    const stored =
-      storing.get(key) ?? store({ ...message, hasCompany, exposed: body.is_ext_shared_channel }, intake.message);
-    storing.set(key, stored);
+    const key = `${place.channel} ${id} ${editedAt?.getTime()}`;
+    const before = storing.get(key);
+    if (before && (partial || !before.partial)) return before.stored;
+    const stored = store({ ...message, hasCompany, exposed: body.is_ext_shared_channel }, async (copy) => {
+      await before?.stored.catch(() => {});
+      await intake.message(copy);
+    });
+    storing.set(key, { stored, partial });
     await stored.catch((error: unknown) => {
       storing.delete(key);
       throw error;

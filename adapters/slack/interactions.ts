@@ -2,8 +2,11 @@
 import { z } from "zod";
 import { type Command, homeOf, type Place, personOn, placeSchema } from "#ports/chat/events.js";
 import type { Pressed } from "#ports/chat/pressed.js";
-import { botNameOf, contentSchema, decode, isDirect, quotesIn } from "./events.js";
+import { lines } from "#ports/chat/visible.js";
+import { botNameOf, isDirect, postSchema } from "./events.js";
 import { SLACK } from "./identity.js";
+import { decode } from "./mrkdwn.js";
+import { readPost } from "./read-message.js";
 
 const user = z.object({ id: z.string() });
 
@@ -31,7 +34,7 @@ const slashSchema = z.object({
 const shortcutSchema = z.object({
   user,
   channel: z.object({ id: z.string() }),
-  message: contentSchema,
+  message: postSchema,
   trigger_id: z.string(),
   response_url: z.string().optional(),
 });
@@ -85,14 +88,20 @@ export function toAskAbout(payload: unknown): Command | undefined {
   const body = shortcutSchema.safeParse(payload).data;
   if (!body) return undefined;
   const { message, channel } = body;
-  const text = [decode(message.text ?? ""), ...quotesIn(message).map((quote) => quote.text)].filter(Boolean).join("\n");
+  const { text, quotes, attachments } = readPost(message);
+  const quote = {
+    id: message.ts,
+    from: botNameOf(message) ?? `@${message.user}`,
+    text: lines(text, ...quotes.map((inner) => `[From ${inner.from}]\n${inner.text}`)),
+    attachments,
+  };
   return {
     id: body.trigger_id,
     place: { platform: SLACK, channel: channel.id, thread: message.thread_ts ?? message.ts },
     person: personOn(SLACK, body.user.id),
     replyTo: body.response_url,
     direct: isDirect(channel.id),
-    request: { kind: "ask_about", quote: { from: botNameOf(message) ?? `@${message.user}`, text } },
+    request: { kind: "ask_about", quote },
   };
 }
 

@@ -32,7 +32,9 @@ export const SCOPES = [
   "usergroups:read",
   "users:read",
 ];
-const EVENTS = ["app_home_opened", "app_mention", "message.channels", "message.groups", "message.im"];
+/** An app that was installed without these works everywhere else. */
+export const GROUP_DM_SCOPES = ["mpim:history", "mpim:read"];
+const EVENTS = ["app_home_opened", "app_mention", "message.channels", "message.groups", "message.im", "message.mpim"];
 
 const SUGGESTIONS = [
   { title: "Explain a policy", message: "What is our return policy?" },
@@ -69,7 +71,7 @@ export function slackManifest({ command, requestUrl, agent }: Options): object {
         { type: "message", callback_id: ASK_ABOUT_CALLBACK, name: "Ask Countersign", description: ASK_ABOUT },
       ],
     },
-    oauth_config: { scopes: { bot: agent ? ["assistant:write", ...SCOPES] : SCOPES } },
+    oauth_config: { scopes: { bot: [...(agent ? ["assistant:write"] : []), ...SCOPES, ...GROUP_DM_SCOPES] } },
     settings: {
       event_subscriptions: {
         request_url: requestUrl,

@@ -1,7 +1,7 @@
 // Reading threads back, and writing our mark on what we post there.
 
 import type { ConversationsRepliesResponse, MessageMetadata, WebClient } from "@slack/web-api";
-import { MINUTE } from "#base/lib/time.js";
+import { MINUTE, SECOND } from "#base/lib/time.js";
 import type { Place } from "#ports/chat/events.js";
 import type { Outgoing } from "#ports/chat/outgoing.js";
 import { contentOf, unformatted } from "./blocks.js";
@@ -28,7 +28,9 @@ export const NO_UNFURLING = { unfurl_links: false, unfurl_media: false };
 
 /** A thread's messages, or those of the channel itself. */
 export async function messagesAt(web: WebClient, { channel, thread }: Place, since?: number): Promise<Reply[]> {
-  const query = { channel, oldest: since ? String(since / 1000) : undefined, limit: 200, include_all_metadata: true };
+  // Slack misreads a fraction that has other than six digits.
+  const oldest = since ? `${Math.floor(since / SECOND)}.000000` : undefined;
+  const query = { channel, oldest, limit: 200, include_all_metadata: true };
   const replies: Reply[] = [];
   let cursor: string | undefined;
   do {

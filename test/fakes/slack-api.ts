@@ -4,16 +4,16 @@ import { objectsIn } from "./server.js";
 export const TEAM = "T1";
 export const BOT = { user: "UBOT", bot_id: "B1" };
 
-/** Calls a minute, and the scopes that a bot needs to use the method in channels, private channels and direct messages. */
+/** Calls a minute, and the scopes that a bot needs to use the method in every kind of conversation. */
 export const METHODS = {
   "auth.test": [1000],
   "apps.connections.open": [1000],
   "users.info": [100, "users:read"],
   "usergroups.users.list": [20, "usergroups:read"],
-  "conversations.info": [50, "channels:read", "groups:read"],
+  "conversations.info": [50, "channels:read", "groups:read", "mpim:read"],
   "conversations.open": [50, "im:write"],
-  "conversations.replies": [50, "channels:history", "groups:history", "im:history"],
-  "conversations.history": [50, "channels:history", "groups:history", "im:history"],
+  "conversations.replies": [50, "channels:history", "groups:history", "im:history", "mpim:history"],
+  "conversations.history": [50, "channels:history", "groups:history", "im:history", "mpim:history"],
   "chat.postMessage": [300, "chat:write"],
   "chat.postEphemeral": [100, "chat:write"],
   "chat.update": [50, "chat:write"],
@@ -49,6 +49,14 @@ function blocksError(blocks = [], most = 50) {
     );
   return invalid ? "invalid_blocks" : undefined;
 }
+
+/** Slack drops the point and takes the last six digits for the fraction, however many it had. */
+const timeIn = (ts = "0") => (ts.includes(".") ? Number(ts.replace(".", "")) / 1e6 : Number(ts));
+
+/** A PDF's `url_private` leads to a viewer on another host. */
+export const linksTo = (url) => ({ url_private: `${url}?view`, url_private_download: url });
+
+export const isGroupDm = (channel) => channel?.startsWith("G") ?? false;
 
 export function slackMethods(workspace) {
   const { messages, privateNotes, users, groups, stamp } = workspace;
@@ -108,16 +116,16 @@ export function slackMethods(workspace) {
       },
     }),
     "conversations.open": ({ users: user }) => ({ channel: { id: `D${user}` } }),
-    "conversations.replies": ({ channel, ts, oldest = 0, ...paging }) =>
+    "conversations.replies": ({ channel, ts, oldest, ...paging }) =>
       page(
         messages.filter(
-          (m) => m.channel === channel && (m.ts === ts || (m.thread_ts === ts && Number(m.ts) > Number(oldest))),
+          (m) => m.channel === channel && (m.ts === ts || (m.thread_ts === ts && Number(m.ts) > timeIn(oldest))),
         ),
         paging,
       ),
-    "conversations.history": ({ channel, oldest = 0, ...paging }) =>
+    "conversations.history": ({ channel, oldest, ...paging }) =>
       page(
-        messages.filter((m) => m.channel === channel && !m.thread_ts && Number(m.ts) > Number(oldest)).reverse(),
+        messages.filter((m) => m.channel === channel && !m.thread_ts && Number(m.ts) > timeIn(oldest)).reverse(),
         paging,
       ),
     "chat.postMessage": (args) => (args.text || args.blocks ? (blocksError(args.blocks) ?? post(args)) : "no_text"),
@@ -152,7 +160,7 @@ export function slackMethods(workspace) {
     "agents.sessions.setStatus": ({ thread_ts, status }) =>
       workspace.statuses.push({ thread: thread_ts, status }) && {},
     "files.info": ({ file }) =>
-      workspace.files.has(file) ? { file: { url_private: `${workspace.fileHost}/${file}` } } : "file_not_found",
+      workspace.files.has(file) ? { file: linksTo(`${workspace.fileHost}/${file}`) } : "file_not_found",
     "files.getUploadURLExternal"({ filename: name, length }) {
       const file_id = `F${workspace.files.size}`;
       workspace.files.set(file_id, { name, size: Number(length) });

@@ -5,7 +5,7 @@ import { WebSocketServer } from "ws";
 import { until } from "../support/wait.js";
 import { faultList, rateLimiter } from "./limits.js";
 import { loopback, objectsIn, sendJson } from "./server.js";
-import { BOT, METHODS, slackMethods, TEAM } from "./slack-api.js";
+import { BOT, isGroupDm, linksTo, METHODS, slackMethods, TEAM } from "./slack-api.js";
 
 const [BOT_TOKEN, APP_TOKEN, SIGNING_SECRET] = ["xoxb-test-0123456789", "xapp-test-0123456789", "test-signing-secret"];
 const people = {
@@ -97,7 +97,10 @@ export async function fakeSlack({ socket = false, limits = true } = {}) {
   const methods = slackMethods(workspace);
 
   const { server, url, close } = await loopback(violations, async (request, raw, response, bytes) => {
-    const file = workspace.files.get(request.url.replace("/files/", ""));
+    const [id, query] = request.url.replace("/files/", "").split("?");
+    const file = workspace.files.get(id);
+    if (query === "view" && file?.bytes.includes("%PDF-"))
+      return response.writeHead(302, { location: `${url.replace("127.0.0.1", "localhost")}/viewer` }).end();
     if (file && request.method === "POST") return response.end(Object.assign(file, { bytes }) && "OK");
     if (file?.movedTo) return response.writeHead(302, { location: file.movedTo }).end();
     if (file)
@@ -117,6 +120,10 @@ export async function fakeSlack({ socket = false, limits = true } = {}) {
     const token = method === "apps.connections.open" ? APP_TOKEN : BOT_TOKEN;
     if (request.headers.authorization !== `Bearer ${token}`)
       return sendJson(response, 200, { ok: false, error: "invalid_auth" });
+
+    const lacks = (scope) => scope.startsWith("mpim:") && !workspace.scopes.includes(scope);
+    if (isGroupDm(args.channel) && METHODS[method].slice(1).some(lacks))
+      return sendJson(response, 200, { ok: false, error: "missing_scope" });
 
     // A post a second in each channel, with short bursts.
     const wait =
@@ -216,14 +223,15 @@ export async function fakeSlack({ socket = false, limits = true } = {}) {
       return channel;
     },
     directChannel: (user) => `D${user}`,
+    newGroupDm: () => `G${++channels}`,
     /** The fields of a message with these files. With `indirect`, the event's own link is of no use. */
     attach: (...all) => ({
       subtype: "file_share",
       files: all.map(({ name, voice, indirect, url: elsewhere, size, ...file }) => {
         const id = `F${workspace.files.size}`;
         workspace.files.set(id, file);
-        const url_private = indirect ? undefined : (elsewhere ?? `${workspace.fileHost}/${id}`);
-        return { id, name, size: size ?? file.bytes.length, subtype: voice && "slack_audio", url_private };
+        const links = elsewhere ? { url_private: elsewhere } : linksTo(`${workspace.fileHost}/${id}`);
+        return { id, name, size: size ?? file.bytes.length, subtype: voice && "slack_audio", ...(!indirect && links) };
       }),
     }),
     /** Puts a message in the workspace, and tells the bot nothing. A new thread gets a channel of its own. */
@@ -231,7 +239,7 @@ export async function fakeSlack({ socket = false, limits = true } = {}) {
       const channel =
         workspace.messages.find(({ ts }) => ts === thread)?.channel ?? fields.channel ?? slack.newChannel();
       const author = bot ? { bot_id: "B2", bot_profile: { name: bot }, subtype: "bot_message" } : { user };
-      const channel_type = channel.startsWith("D") ? "im" : "channel";
+      const channel_type = channel.startsWith("D") ? "im" : isGroupDm(channel) ? "mpim" : "channel";
       const message = {
         type: "message",
         channel,
@@ -259,13 +267,23 @@ export async function fakeSlack({ socket = false, limits = true } = {}) {
       const mentioned = mention ?? !fields.thread;
       const message = slack.write(user, mentioned ? `<@${BOT.user}> ${text}` : text, fields);
       await Promise.all(
-        (mentioned ? ["app_mention", "message"] : ["message"]).map(async (type) => {
+        (mentioned && !isGroupDm(message.channel) ? ["app_mention", "message"] : ["message"]).map(async (type) => {
           // Slack tries again at once if it hears nothing in three seconds.
           if (!(await slack.event({ ...message, type })))
             await mustAck(slack.event({ ...message, type }, { retry: 1 }));
         }),
       );
       return fields.thread ?? message.ts;
+    },
+    /** The `app_mention` of a message, as it can come: with none of its files or attachments. */
+    thinCopy: ({ files: _, attachments: __, subtype: ___, ...message }) => ({ ...message, type: "app_mention" }),
+    /** Changes a message's text. Slack sends the change, and outside a group direct message any mention again. */
+    async rewrite(message, text) {
+      const [previous_message, ts] = [{ ...message }, workspace.stamp()];
+      const { channel, ...changed } = Object.assign(message, { text, edited: { user: message.user, ts } });
+      const events = [{ type: "message", subtype: "message_changed", channel, ts, message: changed, previous_message }];
+      if (text.includes(`<@${BOT.user}>`) && !isGroupDm(channel)) events.unshift(slack.thinCopy(message));
+      await Promise.all(events.map((event) => mustAck(slack.event(event))));
     },
     async edit({ channel, ts, thread_ts, user }, text) {
       await slack.event({

@@ -6,12 +6,15 @@ import { maskedJson } from "#base/lib/card-numbers.js";
 import { parseJson } from "#base/lib/text.js";
 import { DAY } from "#base/lib/time.js";
 import { type ChatMessage, callsTheBot, controlIn, saidSchema, threadKey } from "#ports/chat/events.js";
-import type { Writes } from "../commit/commit.js";
+import { commitAtOnce, type Writes } from "../commit/commit.js";
 import type { Storage } from "../commit/context.js";
 import { inbox, threads } from "../threads/tables.js";
+import { addendumId, addendumSchema, digestsOf, editId, extrasBeyond } from "./copies.js";
 
 const bodySchema = z.discriminatedUnion("kind", [
-  saidSchema.extend({ kind: z.literal("message") }),
+  /** `editOf` names the row of the same message from before an edit made it mention the bot. */
+  saidSchema.extend({ kind: z.literal("message"), editOf: z.string().optional() }),
+  addendumSchema,
   z.object({ kind: z.literal("outcome"), outcome: z.record(z.string(), z.json()) }),
 ]);
 type Body = z.infer<typeof bodySchema>;
@@ -23,6 +26,8 @@ const unreadSchema = z
     sentAt: instantSchema,
     /** How many messages the same person sent in the minute before, in any thread, counted up to the limit. */
     sentBefore: z.number(),
+    /** A fuller copy of it may still come. */
+    partial: z.boolean(),
     body: bodySchema,
   })
   .transform(({ body, ...row }) => ({ ...body, ...row }));
@@ -31,35 +36,88 @@ export type Unread = z.infer<typeof unreadSchema>;
 /** Past this, one person's waiting messages all have the lowest priority. */
 const MOST_AHEAD = 200;
 
-/**
- * Stores a message once, however often it is delivered, and wakes its thread. In a thread where nobody has called
- * the bot it stores no text, only that something went by: the call may still be on its way.
- */
-export async function receiveMessage({ db, lane, wake }: Storage, message: ChatMessage): Promise<void> {
-  const { id, place, author, text, sentAt, direct = false, hasCompany = false } = message;
+const storedSchema = z.object({
+  /** Null unless the message has just been stored. */
+  ahead: z.number().nullable(),
+  /** The row that an earlier copy made. */
+  earlier: z.object({ state: z.enum(inbox.state.enumValues), parts: z.array(z.string()).nullable() }).nullable(),
+});
+
+const masked = (body: Body): SQL => asJson(parseJson(maskedJson(body)));
+
+/** One statement, because the acknowledgement waits for it. A copy that adds nothing leaves its thread alone. */
+async function store(
+  { db, lane }: Storage,
+  message: ChatMessage,
+  editOf?: string,
+): Promise<z.infer<typeof storedSchema>> {
+  const { id, place, author, text, sentAt, editedAt, partial = false, direct = false, hasCompany = false } = message;
   const calls = callsTheBot(message);
   const key = threadKey(place);
-  const body = parseJson(maskedJson({ kind: "message", ...saidSchema.parse(message) }));
-  // One statement, because the acknowledgement waits for it.
+  const body = masked({ kind: "message", ...saidSchema.parse(message), editOf });
+  const parts = sql`${`{${digestsOf(message).join()}}`}::text::text[]`;
+  // An edit calls the bot when it is made, so what was said since the message itself is background.
+  const calledAt = editedAt && editedAt > sentAt ? editedAt : sentAt;
   const storing = sql`
-    with thread as (
+    with earlier as (
+      select id, state, parts from inbox where thread_key = ${key} and event_id = ${id}
+    ), confirmed as (
+      update inbox set parts = null where id = (select id from earlier) and ${!partial} and parts @> ${parts}
+    ), thread as (
       insert into threads (key, lane, platform, channel, thread, direct, state, behind, due_at)
-      values (${key}, ${lane}, ${place.platform}, ${place.channel}, ${place.thread}, ${direct},
-        ${calls ? "called" : "passing"}, ${hasCompany || !calls}, ${calls ? NOW : sql`null`})
+      select ${key}, ${lane}, ${place.platform}, ${place.channel}, ${place.thread}, ${direct},
+        ${calls ? "called" : "passing"}, ${hasCompany || !calls}, ${calls ? NOW : sql`null`}
+      where not exists (select from earlier)
       on conflict (key) do update
       set due_at = least(threads.due_at, ${NOW}), arrivals = threads.arrivals + 1,
         state = case threads.state when 'passing' then 'called' else threads.state end
       where ${calls} or threads.state <> 'passing'
       returning key, due_at, pruned_up_to
+    ), stored as (
+      insert into inbox (thread_key, event_id, author, body, parts, is_stop, sent_at)
+      select key, ${id}, ${author}, ${body}, ${partial ? parts : sql`null`}, ${controlIn(text) === "stop"},
+        ${calledAt.toISOString()}::timestamptz
+      from thread where due_at is not null and ${sentAt.toISOString()}::timestamptz > coalesce(pruned_up_to, '-infinity')
+      on conflict do nothing
+      returning (select count(*)::integer from (
+        select from inbox where author = ${author} and state = 'unread' limit ${sql.raw(String(MOST_AHEAD))}) as waiting) as ahead
     )
-    insert into inbox (thread_key, event_id, author, body, is_stop, sent_at)
-    select key, ${id}, ${author}, ${asJson(body)}, ${controlIn(text) === "stop"}, ${sentAt.toISOString()}::timestamptz
-    from thread where due_at is not null and ${sentAt.toISOString()}::timestamptz > coalesce(pruned_up_to, '-infinity')
-    on conflict do nothing
-    returning (select count(*)::integer from (
-      select from inbox where author = ${author} and state = 'unread' limit ${sql.raw(String(MOST_AHEAD))}) as waiting) as ahead`;
-  const [stored] = await rowsOf(db, storing, z.object({ ahead: z.number() }));
-  if (stored) wake({ kind: "turn", id: key, ahead: stored.ahead });
+    select (select ahead from stored) as ahead, (select row_to_json(earlier) from earlier) as earlier`;
+  return only(await rowsOf(db, storing, storedSchema));
+}
+
+/** In a row of its own, since a worker may have the first copy in hand. That row has no author: nobody has written again. */
+async function storeAddendum(storage: Storage, message: ChatMessage, known: readonly string[]): Promise<void> {
+  const { id, place, author, name } = message;
+  const extras = extrasBeyond(known, message);
+  if (digestsOf(extras).length === 0) return;
+  const key = threadKey(place);
+  await commitAtOnce(storage, [], (writes) => {
+    writes.write(sql`
+      insert into inbox (thread_key, event_id, body, sent_at)
+      select thread_key, ${addendumId(id)}, ${masked({ kind: "addendum", toId: id, author, name, ...extras })}, sent_at
+      from inbox where thread_key = ${key} and event_id = ${id} on conflict do nothing`);
+    writes.write(sql`update inbox set parts = null where thread_key = ${key} and event_id = ${id}`);
+    writes.changeThread(key, { dueAt: sql`least(${threads.dueAt}, ${NOW})`, arrivals: sql`${threads.arrivals} + 1` });
+    writes.wake({ kind: "turn", id: key });
+  });
+}
+
+/**
+ * Stores a message once, however often it is delivered, and wakes its thread. In a thread where nobody has called
+ * the bot it stores no text, only that something went by: the call may still be on its way.
+ */
+export async function receiveMessage(storage: Storage, message: ChatMessage, editOf?: string): Promise<void> {
+  const { id, place, partial, editedAt } = message;
+  let { ahead, earlier } = await store(storage, message, editOf);
+  // Another process may have stored a copy at the same moment, which the first try could not see.
+  if (ahead === null && !earlier && callsTheBot(message)) ({ ahead, earlier } = await store(storage, message, editOf));
+
+  if (ahead !== null) storage.wake({ kind: "turn", id: threadKey(place), ahead });
+  if (earlier?.parts && !partial) await storeAddendum(storage, message, earlier.parts);
+  // Whether a message that is still unread will be answered is for its worker to say.
+  else if (earlier && earlier.state !== "read" && editedAt && !editOf)
+    await receiveMessage(storage, { ...message, id: editId(id) }, id);
 }
 
 /** Queues what came of an approval, for the model to carry on from. */
@@ -82,7 +140,8 @@ export function unreadJson(key: string, rateLimit: number): SQL {
   // A limit that nobody could reach in a minute is not worth counting towards.
   const countUpTo = rateLimit >= 100_000 ? 0 : rateLimit;
   return sql`(
-    select coalesce(json_agg(json_build_object('id', id, 'eventId', event_id, 'sentAt', sent_at, 'body', body, 'sentBefore', (
+    select coalesce(json_agg(json_build_object('id', id, 'eventId', event_id, 'sentAt', sent_at, 'body', body,
+      'partial', parts is not null, 'sentBefore', (
       select count(*) from (
         select from inbox as earlier
         where earlier.author = inbox.author and earlier.id < inbox.id and earlier.state <> 'ignored'

@@ -68,9 +68,12 @@ export const inbox = pgTable(
     author: text(),
     /** Emptied once handled. What the model was shown lives on in the transcript. */
     body: json(),
+    /** A message is `read` only if it was taken as said to the bot. */
     state: text({ enum: ["unread", "read", "ignored", "set_aside"] })
       .notNull()
       .default("unread"),
+    /** While a fuller copy of the message may come: digests of the files and quotes that this one had. */
+    parts: text().array(),
     isStop: boolean().notNull().default(false),
     sentAt: instant().notNull(),
     receivedAt: instant().notNull().defaultNow(),

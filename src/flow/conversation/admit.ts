@@ -6,6 +6,7 @@ import { rootCause } from "#base/lib/errors.js";
 import { oneLine } from "#base/lib/text.js";
 import { MINUTE } from "#base/lib/time.js";
 import type { AuditEntry } from "#engine/audit/append.js";
+import { wasRead } from "#engine/inbox/copies.js";
 import { markHandled, type Unread, unreadIn } from "#engine/inbox/inbox.js";
 import { startCooldown } from "#engine/outbox/cooldown.js";
 import type { Thread } from "#engine/threads/threads.js";
@@ -14,15 +15,18 @@ import { type ChatMessage, callsTheBot, controlIn } from "#ports/chat/events.js"
 import { failureOf } from "#ports/chat/platform.js";
 import { type Entry, endsATurn, nextStep } from "#ports/model/transcript.js";
 import { type Payload, send } from "../replies/send.js";
-import { readAttachments } from "./attachments.js";
-import { asBackground, catchUp, quoted, withFileNames } from "./catch-up.js";
+import { type Extras, readExtras } from "./attachments.js";
+import { asBackground, catchUp, withFileNames, withinReach } from "./catch-up.js";
 import { effectOf } from "./controls.js";
 import type { Conversation } from "./conversation.js";
 import { handOff } from "./hand-off.js";
+import { CAME_LATE, readAddendum, withCopiesMerged } from "./late-copies.js";
+import { quoted, quotedWithin } from "./quotes.js";
 import { auditOfCall } from "./record-call.js";
 import { isChatter, type Screening, screen } from "./screen.js";
 
 type Message = Unread & { kind: "message" };
+type Addendum = Unread & { kind: "addendum" };
 
 /** What has been decided so far about the events in hand. */
 interface Batch {
@@ -55,17 +59,39 @@ async function join(conversation: Conversation, batch: Batch, message: Message):
       quietMs: MINUTE,
     };
   }
-  const unquoted = batch.earlier.filter(({ text }) => !message.quotes?.some((quote) => quote.text === text));
+  const isQuoted = ({ id, text }: ChatMessage): boolean =>
+    message.quotes?.some((quote) => (quote.id ? quote.id === id : quote.text === text && text !== "")) ?? false;
+  const unquoted = batch.earlier.filter((each) => !isQuoted(each));
   batch.entries.push(...(await asBackground(conversation, unquoted)));
+  batch.earlier = withinReach(unquoted);
   Object.assign(batch.thread, { state: "joined", joinedAt: message.sentAt });
   return { kind: "admit" };
+}
+
+const isRead = async ({ services }: Conversation, { thread, read }: Batch, eventId: string): Promise<boolean> =>
+  read.some((event) => event.eventId === eventId) || wasRead(services.db, thread.key, eventId);
+
+function add(batch: Batch, { entries, writes, notices }: Extras): void {
+  batch.entries.push(...entries);
+  batch.writes.push(...writes);
+  batch.payloads.push(...notices);
+}
+
+/** It shares its message's fate. After that has been answered, it waits in the transcript for the next turn. */
+async function takeAddendum(conversation: Conversation, batch: Batch, addendum: Addendum): Promise<void> {
+  const wanted = await isRead(conversation, batch, addendum.toId);
+  batch[wanted ? "read" : "ignored"].push(addendum);
+  if (!wanted) return;
+  add(batch, await readAddendum(conversation, addendum));
+  if (!batch.read.some(({ eventId }) => eventId === addendum.toId))
+    batch.payloads.push({ kind: "notice", phrase: [CAME_LATE] });
 }
 
 async function take(conversation: Conversation, batch: Batch, message: Message): Promise<void> {
   const { platform, services } = conversation;
   const { thread, entries } = batch;
-  const { author, text, sentAt, quotes = [] } = message;
-  if (isChatter(message, thread)) {
+  const { author, text, sentAt, editOf, quotes = [] } = message;
+  if (isChatter(message, thread) || (editOf && (await isRead(conversation, batch, editOf)))) {
     batch.ignored.push(message);
     return;
   }
@@ -76,10 +102,16 @@ async function take(conversation: Conversation, batch: Batch, message: Message):
   let screening = screen({ ...message, member, exposed }, thread, services.config);
   if (screening.kind === "admit" && !thread.joinedAt) screening = await join(conversation, batch, message);
 
-  batch[screening.kind === "ignore" || screening.kind === "refuse" ? "ignored" : "read"].push(message);
+  batch[screening.kind === "admit" || screening.kind === "control" ? "read" : "ignored"].push(message);
   const name = message.name ?? member.name;
   if (screening.kind === "refuse") batch.refusals.push({ ...screening, person: author });
-  if (screening.kind === "overhear") entries.push(quoted({ from: name, text: withFileNames(message) }, sentAt, true));
+  if (screening.kind === "overhear") {
+    const most = services.config.limits.message_length;
+    entries.push(
+      ...quotedWithin(most, quotes, sentAt),
+      quoted({ from: name, text: withFileNames(message) }, sentAt, most, true),
+    );
+  }
   if (screening.kind === "control") {
     const { payload, entry, quiet = thread.quiet } = effectOf(screening.control, author, underWay(conversation, batch));
     batch.payloads.push(...(payload ? [payload] : []));
@@ -89,24 +121,15 @@ async function take(conversation: Conversation, batch: Batch, message: Message):
     if (screening.control === "reset") Object.assign(thread, { requesters: [], carded: false });
   }
   if (screening.kind !== "admit") return;
-  const own = (message.attachments ?? []).map((attachment) => ({ ...attachment, from: name }));
-  // What was posted before the bot was called is often the very thing that it is asked about.
-  const room = services.config.limits.attachments_per_message - own.length;
-  const before = batch.earlier.splice(0).flatMap((each) =>
-    (each.attachments ?? []).map((attachment) => ({
-      ...attachment,
-      voice: false,
-      from: each.name ?? "an earlier message",
-    })),
-  );
-  const reading = await readAttachments(conversation, author, [...(room > 0 ? before.slice(-room) : []), ...own]);
-  batch.writes.push(...reading.writes);
-  if (reading.complaints.length > 0) batch.payloads.push({ kind: "notice", phrase: [reading.complaints.join("\n")] });
-  entries.push(...quotes.map((quote) => quoted(quote, sentAt)), ...reading.entries, {
+  const extras = await readExtras(conversation, { ...message, name }, batch.earlier.splice(0));
+  add(batch, extras);
+  const spoken = extras.spoken.map((words) => `[Voice message, transcribed] ${words}`);
+  if (message.partial) conversation.partials.push(message.eventId);
+  entries.push({
     kind: "message",
     author,
     name,
-    text: [text, ...reading.spoken.map((words) => `[Voice message, transcribed] ${words}`)].filter(Boolean).join("\n"),
+    text: [text, ...spoken].filter(Boolean).join("\n"),
     sentAt: sentAt.toISOString(),
     route: message.route,
   });
@@ -171,27 +194,29 @@ export async function admitUnread(conversation: Conversation, loaded: Unread[]):
     ignored: [],
     refusals: [],
   };
-  const call = unread.find((event) => event.kind === "message" && callsTheBot(event));
+  const call = unread
+    .filter((event) => event.kind === "message")
+    .find((event) => callsTheBot(event) && !event.throughApp);
   if (thread.behind && call) {
     batch.earlier = await catchUp(conversation, call);
     unread = await unreadIn(services.db, thread.key, services.config.limits.messages_per_user_per_minute);
   }
 
   const controls = unread.map((event) => event.kind === "message" && controlIn(event.text));
-  for (const [i, event] of unread.entries()) {
+  for (const [i, event] of withCopiesMerged(unread).entries()) {
     // What was asked before a reset is answered before it is forgotten.
     if (controls[i] === "reset" && !controls.includes("stop", i) && underWay(conversation, batch)) break;
-    if (event.kind === "message") {
-      await take(conversation, batch, event);
-      continue;
+    if (event.kind === "message") await take(conversation, batch, event);
+    else if (event.kind === "addendum") await takeAddendum(conversation, batch, event);
+    else {
+      batch.read.push(event);
+      batch.entries.push({
+        kind: "outcome",
+        outcome: event.outcome,
+        sentAt: event.sentAt.toISOString(),
+        quiet: batch.thread.quiet !== null,
+      });
     }
-    batch.read.push(event);
-    batch.entries.push({
-      kind: "outcome",
-      outcome: event.outcome,
-      sentAt: event.sentAt.toISOString(),
-      quiet: batch.thread.quiet !== null,
-    });
   }
   await store(conversation, batch);
   return batch.read.length + batch.ignored.length === unread.length;

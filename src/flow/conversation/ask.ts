@@ -8,6 +8,7 @@ import { backgroundIn, thisTurn } from "#ports/model/transcript.js";
 import { budgetsOf, isSpent } from "../usage/budgets.js";
 import { allowance } from "./allowance.js";
 import type { Conversation } from "./conversation.js";
+import { takeFullerCopies } from "./late-copies.js";
 import { recordFailure, recordResponse, recordSpent } from "./replies.js";
 import { restateActions, summarise } from "./shorten.js";
 
@@ -80,6 +81,7 @@ export async function ask(conversation: Conversation, rounds: number): Promise<v
   if (isTooLong(reply) && (await summarise(conversation, 0))) reply = await replyFrom(conversation, rounds);
   if (isTooLong(reply) && turn.some((entry) => entry.kind === "attachment" && entry.fileId))
     reply = await replyFrom(conversation, rounds, true);
+  if (reply.kind !== "failure" && (await takeFullerCopies(conversation, reply))) return;
   return reply.kind === "failure"
     ? recordFailure(conversation, reply.cause)
     : recordResponse(conversation, reply, budgets);

@@ -7,14 +7,16 @@ import { maskCards } from "#base/lib/card-numbers.js";
 import { UserError } from "#base/lib/errors.js";
 import { type FileContent, MEGABYTE, MOST_FILE_BYTES, safeName } from "#base/lib/file-content.js";
 import { sum } from "#base/lib/money.js";
-import { cut, storable } from "#base/lib/text.js";
+import { plural, storable } from "#base/lib/text.js";
 import { keepFile } from "#engine/files/records.js";
 import { tooLarge } from "#ports/chat/download.js";
-import type { Attachment } from "#ports/chat/events.js";
+import type { Attachment, ChatMessage } from "#ports/chat/events.js";
 import type { Entry } from "#ports/model/transcript.js";
+import type { Payload } from "../replies/send.js";
 import { budgetSpent } from "../usage/budgets.js";
 import { usageRow } from "../usage/record.js";
 import type { Conversation } from "./conversation.js";
+import { quotedWithin, truncated } from "./quotes.js";
 
 const IMAGES = ["png", "jpg", "webp", "gif"];
 /** With the ending by which the provider knows each. */
@@ -37,7 +39,7 @@ const READABLE = "I can read PNG, JPEG, WebP and GIF pictures, PDFs, text, sprea
 type Attached = Entry & { kind: "attachment" };
 
 /** What has been made of a message's attachments. */
-export interface Reading {
+interface Reading {
   entries: Attached[];
   /** A voice message is its sender's own words. */
   spoken: string[];
@@ -81,7 +83,7 @@ async function read(reader: Reader, attachment: Attachment): Promise<Pick<Attach
   );
   if (bytes.length === 0) throw new UserError("It is empty.");
 
-  const name = safeName(attachment.name);
+  const name = safeName(maskCards(attachment.name));
   // A byte-order mark of UTF-16 is also how an MP3 frame starts.
   const marked = bytes[0] === 0xff && bytes[1] === 0xfe;
   const { ext = "", mime } = (marked ? undefined : await fileTypeFromBuffer(bytes).catch(() => undefined)) ?? {};
@@ -101,16 +103,11 @@ async function read(reader: Reader, attachment: Attachment): Promise<Pick<Attach
     throw new UserError(`It is damaged, or of a kind that I do not know. ${READABLE}`);
 
   const text = maskCards(storable(await textOf(DOCUMENTS.includes(ext) ? `file.${ext}` : name, bytes)));
-  return {
-    text:
-      text.length > message_length
-        ? `${cut(text, message_length)}\n[Cut to the first ${message_length} of ${text.length} characters.]`
-        : text,
-  };
+  return { text: truncated(text, message_length) };
 }
 
 /** None of them can fail the message. */
-export async function readAttachments(
+async function readAttachments(
   conversation: Conversation,
   person: string,
   attachments: readonly (Attachment & { from: string })[],
@@ -119,7 +116,8 @@ export async function readAttachments(
   const reading: Reading = { entries: [], spoken: [], writes: [], complaints: [] };
   const most = config.limits.attachments_per_message;
   for (const [index, attachment] of attachments.entries()) {
-    const entry: Attached = { kind: "attachment", name: safeName(attachment.name), from: storable(attachment.from) };
+    const from = storable(maskCards(attachment.from));
+    const entry: Attached = { kind: "attachment", name: safeName(maskCards(attachment.name)), from };
     try {
       if (index >= most)
         throw new UserError(`I read at most ${most} files at a time (limits.attachments_per_message).`);
@@ -136,4 +134,40 @@ export async function readAttachments(
     }
   }
   return reading;
+}
+
+/** What the transcript and the thread get of a message's quotes and files. */
+export interface Extras extends Pick<Reading, "spoken" | "writes"> {
+  entries: Entry[];
+  notices: Payload[];
+}
+
+/** What was posted `earlier`, before the bot was called, is often the very thing that it is asked about. */
+export async function readExtras(
+  conversation: Conversation,
+  message: Pick<ChatMessage, "author" | "name" | "quotes" | "attachments" | "sentAt">,
+  earlier: readonly ChatMessage[] = [],
+): Promise<Extras> {
+  const { author, quotes = [], sentAt } = message;
+  const { attachments_per_message: most, message_length } = conversation.services.config.limits;
+  const name = message.name ?? (await conversation.platform.identify(author)).name;
+  const filesOf = (from: string, files: Attachment[] = []): (Attachment & { from: string })[] =>
+    files.map((file) => ({ ...file, voice: false, from }));
+  const own = [
+    ...quotes.flatMap(({ from, attachments }) => filesOf(from, attachments)),
+    ...(message.attachments ?? []).map((file) => ({ ...file, from: name })),
+  ];
+  const before = earlier.flatMap((each) => filesOf(each.name ?? "an earlier message", each.attachments));
+  const skipped = before.splice(0, Math.max(0, before.length + own.length - most)).length;
+
+  const { entries, complaints, ...reading } = await readAttachments(conversation, author, [...before, ...own]);
+  if (skipped > 0)
+    complaints.push(
+      `I did not read ${plural(skipped, "earlier file")}, since I read at most ${most} at a time (limits.attachments_per_message). Attach again any that I need.`,
+    );
+  return {
+    ...reading,
+    entries: [...quotedWithin(message_length, quotes, sentAt), ...entries],
+    notices: complaints.length > 0 ? [{ kind: "notice", phrase: [complaints.join("\n")] }] : [],
+  };
 }

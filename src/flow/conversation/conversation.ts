@@ -40,6 +40,8 @@ export class Conversation {
   thread: Thread;
   /** Another worker began this turn, and the model has not been asked since. */
   resumed = false;
+  /** The messages of this turn of which a fuller copy may still come. */
+  partials: string[] = [];
   readonly #stop = new AbortController();
   #recent: Stored[];
   /** Only the lease's holder adds entries, so it can number them itself. */

@@ -19,7 +19,9 @@ async function refuse(core: Core, message: ChatMessage, note: string): Promise<v
   const key = threadKey(message.place);
   const joined = await isJoined(core.db, key);
   const storedEarlier = await core.db.$count(inbox, and(eq(inbox.threadKey, key), eq(inbox.eventId, message.id)));
-  if (storedEarlier || (!joined && !callsTheBot(message))) return;
+  // Its first copy was taken. What this one adds is cut to the limit when it is read.
+  if (storedEarlier && !message.editedAt) return receiveMessage(core, message);
+  if (!joined && !callsTheBot(message)) return;
   await commit(core, [], async (step) => {
     if (!(await startCooldown(step.tx, REMEMBERED_FOR, `limit ${key} ${message.id}`))) return;
     core.log.warn({ person: message.author }, "a message was past a limit");

@@ -17,7 +17,7 @@ export type Screening =
   /** The person is told privately, and not again for `quietMs`. */
   | { kind: "refuse"; why: string; note: string; quietMs: number };
 
-interface Arrival extends Pick<ChatMessage, "to" | "text"> {
+interface Arrival extends Pick<ChatMessage, "to" | "text" | "name" | "throughApp"> {
   member: Member;
   exposed: boolean;
   /** How many messages the same person sent in the minute before. */
@@ -38,9 +38,11 @@ export function screen(
   thread: Pick<Thread, "place" | "joinedAt" | "quiet">,
   { access, limits }: Config,
 ): Screening {
-  const { member, to, text, exposed, sentBefore } = arrival;
+  const { member, to, text, exposed, sentBefore, throughApp, name } = arrival;
   const { place, joinedAt, quiet } = thread;
 
+  // Another bot's post has a user's id too.
+  if (throughApp && member.standing === "gone") return { kind: "ignore" };
   const objection = objectionTo(member, place, exposed, access);
   if (objection?.why === "staff" && !callsTheBot(arrival)) return { kind: "ignore" };
   if (objection) return { kind: "refuse", ...objection, quietMs: HOUR };
@@ -48,7 +50,14 @@ export function screen(
   const control = joinedAt ? controlIn(text) : undefined;
   if (control) return { kind: "control", control };
   if (to !== "bot" && quiet === "muted") return { kind: "ignore" };
-  if (to === "another" || (!callsTheBot(arrival) && quiet === "handed_off")) return { kind: "overhear" };
+  if (to === "another" || (!callsTheBot(arrival) && quiet === "handed_off"))
+    return { kind: throughApp ? "ignore" : "overhear" };
+  if (throughApp) {
+    const note =
+      `Your message came through an app (${name}), so I have not taken it: I cannot tell it from one that the app ` +
+      "wrote by itself. Please type it here yourself.";
+    return { kind: "refuse", why: "app", note, quietMs: HOUR };
+  }
 
   const most = limits.messages_per_user_per_minute;
   if (sentBefore < most) return { kind: "admit" };

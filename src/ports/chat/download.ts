@@ -12,16 +12,19 @@ export const tooLarge = (most: number): UserError =>
 interface Source {
   /** Asked again for every redirect. */
   isOwn(url: URL): boolean;
+  /** Whether a redirect is the platform's way of turning the request down. */
+  isSignIn?(url: URL): boolean;
   headers?: Record<string, string>;
 }
 
 /** Gives `undefined` if the host turns the request down. */
-export async function download(address: string, most: number, { isOwn, headers }: Source): Promise<Buffer | undefined> {
+export async function download(address: string, most: number, source: Source): Promise<Buffer | undefined> {
+  const { isOwn, isSignIn, headers } = source;
   const signal = AbortSignal.timeout(TIME_ALLOWED);
   let url = URL.canParse(address) ? new URL(address) : undefined;
   if (!url || !isOwn(url))
     throw new UserError("It is kept outside this platform, where I do not go. Upload the file itself.");
-  for (let hops = 0; hops <= MOST_REDIRECTS && isOwn(url); hops++) {
+  for (let hops = 0; hops <= MOST_REDIRECTS; hops++) {
     const response: Response = await fetch(url, { headers, redirect: "manual", signal });
     if (response.ok) {
       const bytes = await readAtMost(response, most);
@@ -33,6 +36,11 @@ export async function download(address: string, most: number, { isOwn, headers }
     const next = response.headers.get("location");
     if (!next) break;
     url = new URL(next, url);
+    if (isSignIn?.(url)) break;
+    if (!isOwn(url))
+      throw new UserError(
+        `Its link leads on to ${url.hostname}, where I do not go. Paste its text, or send a picture of it.`,
+      );
   }
   return undefined;
 }

@@ -14,13 +14,9 @@ export const isHome = (place: Place): boolean => place.channel === "";
 /** People are named as in the configuration, such as `slack:U123`. */
 export const personOn = (platform: string, userId: string): string => `${platform}:${userId}`;
 
-/** Somebody else's words that a message forwards, replies to or asks about. */
-export const quoteSchema = z.object({ from: z.string(), text: z.string() });
-export type Quote = z.infer<typeof quoteSchema>;
-
 const attachmentSchema = z.object({
   name: z.string(),
-  /** How its platform finds it. It may hold a link that expires, so it goes no further than the inbox. */
+  /** How its platform finds it. It may hold a link that expires, so it never goes into the transcript. */
   source: z.string(),
   /** In bytes, as the platform says. */
   size: z.number().optional(),
@@ -28,6 +24,17 @@ const attachmentSchema = z.object({
   voice: z.boolean().optional(),
 });
 export type Attachment = z.infer<typeof attachmentSchema>;
+
+/** Somebody else's words that a message forwards, replies to or asks about. */
+export const quoteSchema = z.object({
+  from: z.string(),
+  text: z.string(),
+  /** Of the message, where the quote is the whole of one. */
+  id: z.string().optional(),
+  /** The files of a message that is asked about. */
+  attachments: z.array(attachmentSchema).optional(),
+});
+export type Quote = z.infer<typeof quoteSchema>;
 
 /** What a message can ask for besides an ordinary answer. Both get the strong model. */
 export const ROUTES = ["research", "more_care"] as const;
@@ -45,6 +52,8 @@ export const saidSchema = z.object({
   to: z.enum(["bot", "direct", "another", "thread"]),
   /** Whether people outside the team can read it, where the platform says so with the message. */
   exposed: z.boolean().optional(),
+  /** An app posted it under its author's name. It is never a request, and a person is told so. */
+  throughApp: z.boolean().optional(),
 });
 
 export interface ChatMessage extends z.infer<typeof saidSchema> {
@@ -56,8 +65,12 @@ export interface ChatMessage extends z.infer<typeof saidSchema> {
   direct?: boolean;
   /** Its thread may hold messages that the bot has not seen: it is not the first there, or is being delivered again. */
   hasCompany?: boolean;
-  /** Only in a thread that is read back. Such a message is never more than quoted material. */
+  /** Such a message is never more than quoted material. */
   fromBot?: boolean;
+  /** Another copy is to come, which may have files and quotes that this one lacks. */
+  partial?: boolean;
+  /** It is handed in because it was edited, and now mentions the bot. */
+  editedAt?: Date;
 }
 
 export const callsTheBot = ({ to }: Pick<ChatMessage, "to">): boolean => to === "bot" || to === "direct";

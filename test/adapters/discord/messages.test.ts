@@ -72,6 +72,23 @@ test("a forum post is its own thread", async () => {
   expect(thread.texts()).toEqual(["In the post.", "Again."]);
 });
 
+test("a forum post's title and embed reach the model from a reply, even once its first message is gone", async () => {
+  const { server } = w.chat;
+  const forum = w.chat.newChannel({ type: 15 });
+  const [post, emptied] = ["Lid cracked", "Spout leaks"].map(
+    (name) => server.addThread(forum, server.nextId(), name).id,
+  );
+  const embeds = [{ title: "New ticket", fields: [{ name: "Order", value: "W7731" }] }];
+  w.chat.write(undefined, "", { thread: post, id: post, bot: "Helpdesk", embeds });
+  const backgrounds = [];
+  for (const thread of [post, emptied])
+    backgrounds.push(heard(await w.answered([say("Seen.")], { thread, mention: true }))[0]);
+  expect(backgrounds).toEqual([
+    expect.stringMatching(/^\{"quoted_material".*\nTitle: Lid cracked\nNew ticket\nOrder: W7731$/),
+    expect.stringMatching(/^\{"quoted_material".*\nTitle: Spout leaks$/),
+  ]);
+});
+
 test("a direct message is one conversation, and staff are known there by their roles", async () => {
   const thread = await w.answered([say("One.")], {
     channel: w.chat.directChannel(w.colleague),

@@ -10,12 +10,13 @@ const source = readdirSync("adapters/slack")
   .join("\n");
 const used = (pattern) => [...new Set([...source.matchAll(pattern)].map((match) => match[1]))];
 
-const SUBSCRIPTIONS = { message: ["message.channels", "message.groups", "message.im"] };
+const SUBSCRIPTIONS = { message: ["message.channels", "message.groups", "message.im", "message.mpim"] };
 const EVENT_SCOPES = {
   app_mention: "app_mentions:read",
   "message.channels": "channels:history",
   "message.groups": "groups:history",
   "message.im": "im:history",
+  "message.mpim": "mpim:history",
 };
 
 test("the manifest asks for exactly the events and scopes that the adapter uses", () => {

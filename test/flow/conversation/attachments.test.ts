@@ -74,6 +74,23 @@ describe.each(PLATFORMS)("on %s", (_, chat) => {
     await w.idle();
     expect(partsIn(w.thread(id, marker), "input_image")).toHaveLength(1);
   });
+
+  test("asking about a message brings its files once, also in a thread that the bot has joined", async () => {
+    const marker = w.marker([say("One."), say("Two.")]);
+    const first = w.chat.write(w.guest, `a dent ${marker}`, w.chat.attach(photo()));
+    await w.chat.askAbout(w.agent, first);
+    await w.idle();
+    await w.chat.askAbout(w.agent, w.chat.write(w.guest, "", { thread: first.id, ...w.chat.attach(pdf("Paid")) }));
+    await w.idle();
+    const thread = w.thread(first.id, marker);
+    expect(["input_image", "input_file"].map((type) => partsIn(thread, type).length)).toEqual([1, 1]);
+  });
+
+  test("earlier files beyond the limit are counted to the thread", async () => {
+    const { id } = w.chat.write(w.colleague, "all of them", w.chat.attach(...Array.from({ length: 9 }, () => photo())));
+    const thread = await w.answered([say("Seen.")], { thread: id, mention: true });
+    expect(thread.texts()).toEqual([expect.stringContaining("did not read 2 earlier files"), "Seen."]);
+  });
 });
 
 test("in the terminal, /attach sends a file with the next message, and a file that is made is saved", async () => {

@@ -94,6 +94,14 @@ test("on Slack: a missing scope, a person who is not there, too few approvers, a
   ]);
 });
 
+test("on Slack: an app that was installed without group direct messages passes, and is told what it lacks", async () => {
+  const { workspace, variables, access } = await serve(fakeSlack);
+  workspace.scopes = workspace.scopes.filter((scope) => !scope.startsWith("mpim:"));
+  expect((await check("Slack", variables, { access })).match(/^(fail|note) .*/gm)).toEqual([
+    expect.stringMatching(/^note It lacks mpim:history, mpim:read.*message\.mpim, and reinstall/),
+  ]);
+});
+
 test("on Discord: a role is said not to be countable, and the intent and each permission are named", async () => {
   const { server, variables, access, newChannel } = await serve(fakeDiscord);
   const sound = await check("Discord", variables, { access });
