@@ -2,6 +2,7 @@ import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 import source from "./scripts/source-aliases.cjs";
 import { withoutRule } from "./test/flow/approvals/model/mutants.js";
+import { WORKER_FLAGS } from "./test/support/node-flags.js";
 
 /** What waits on time-outs or starts many processes takes minutes, so it has commands of its own. */
 const SUITES = {
@@ -17,6 +18,8 @@ export default defineConfig({
   resolve: {
     alias: { ...source.resolve.alias, "countersign-bot": fileURLToPath(new URL("src/index.ts", import.meta.url)) },
   },
+  // Vite would add "development", which picks builds of the Markdown parser that trace each character.
+  ssr: { resolve: { conditions: ["node"] } },
   test: {
     include: SUITES[process.env.SUITE ?? "quick"],
     globalSetup: "test/support/global-setup.ts",
@@ -27,6 +30,9 @@ export default defineConfig({
     maxWorkers: 4,
     // Loading the SDKs and compiling PGlite for each file would take longer than the tests.
     isolate: false,
+    // Transformed files are kept from one run to the next, apart from those that have a rule taken out.
+    experimental: { fsModuleCache: !process.env.WITHOUT_RULE },
+    execArgv: WORKER_FLAGS,
     expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 20 } },
     onConsoleLog(log) {
       throw new Error(`Stray console output: ${log}`);

@@ -2,12 +2,13 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { fileURLToPath } from "node:url";
+import { CHILD_FLAGS } from "./node-flags.js";
 import { until } from "./wait.js";
 
 const BINARY = fileURLToPath(new URL("../../dist/src/cli/main.js", import.meta.url));
 
 function launch({ cwd, variables, binary = BINARY, nodeOptions = [] }, args) {
-  const child = spawn(process.execPath, [...nodeOptions, binary, ...args], {
+  const child = spawn(process.execPath, [...CHILD_FLAGS, ...nodeOptions, binary, ...args], {
     cwd,
     env: { PATH: process.env.PATH, ...variables },
   });

@@ -1,6 +1,9 @@
 import { Socket } from "node:net";
 import fc from "fast-check";
+import "./prepared-statements.js";
+import { emptyScratch } from "./scratch.js";
 
+emptyScratch();
 fc.configureGlobal({ seed: 20_261_217, numRuns: 300 });
 
 // No test may reach another host.

@@ -1,23 +1,23 @@
 // Scratch storage. With TEST_DATABASE_URL, and perhaps TEST_REDIS_URL, the same tests run on real servers.
 import { randomBytes } from "node:crypto";
-import { cpSync, mkdtempSync } from "node:fs";
-import { join } from "node:path";
 import { Redis } from "ioredis";
 import pg from "pg";
 import { inject } from "vitest";
 import { openDatabase } from "#base/db/open.js";
 import { createLogger } from "#base/lib/log.js";
+import { scratchFolder } from "./scratch.js";
+import { copyFolder } from "./template.js";
 
 const { TEST_DATABASE_URL, TEST_REDIS_URL } = process.env;
 
 export const onServers = Boolean(TEST_DATABASE_URL);
 export const silent = createLogger("silent", []);
 
-export const scratchFolder = () => mkdtempSync(join(inject("scratch"), "t"));
+export { scratchFolder };
 
 export function embeddedFolder() {
   const folder = scratchFolder();
-  cpSync(join(inject("scratch"), "template"), folder, { recursive: true });
+  copyFolder(inject("template"), folder);
   return folder;
 }
 

@@ -19,7 +19,7 @@ import { call, fakeOpenAi, say } from "../fakes/openai.js";
 import { fakeSlack } from "../fakes/slack.js";
 import { spawnBot } from "./binary.js";
 import { scratchFolder, scratchStorage, silent } from "./storage.js";
-import { until } from "./wait.js";
+import { until, untilSettled } from "./wait.js";
 
 let threadCount = 0;
 
@@ -132,7 +132,8 @@ async function createWorld({
         return rows;
       }),
     /** Waits until the bot has nothing left to do. After it, what has not happened never will. */
-    idle: () => world.withDb((db) => until("the bot to be idle", async () => !(await hasUnfinishedWork(db, "bot")))),
+    idle: () =>
+      world.withDb((db) => untilSettled("the bot to be idle", async () => !(await hasUnfinishedWork(db, "bot")))),
 
     /** A marker for a thread's first message, with its script. */
     marker(steps) {
