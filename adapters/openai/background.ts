@@ -3,7 +3,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { APIError } from "openai";
 import { backoff, MINUTE, SECOND } from "#base/lib/time.js";
-import { diagnose } from "./failures.js";
+import { diagnose, errorOf } from "./failures.js";
 import { type Finished, finishedSchema } from "./output.js";
 import type { Provider } from "./provider.js";
 
@@ -29,7 +29,7 @@ export async function waitFor({ client, config }: Provider, id: string, signal: 
     if (response) heardAt = Date.now();
     if (response?.status === "completed" || response?.status === "incomplete") return finishedSchema.parse(response);
     if (response?.status === "failed" || response?.status === "cancelled")
-      throw new BackgroundEnded(response.error ?? { code: "server_error" });
+      throw new BackgroundEnded({ code: "server_error", ...errorOf(response) });
     await sleep(backoff(looks, SECOND / 2, 5 * SECOND), undefined, { signal });
   }
 }

@@ -1,7 +1,8 @@
 // Forms through the Batch API.
 import { APIError, toFile } from "openai";
 import { z } from "zod";
-import type { Batches, BatchState, Filled, Form } from "#ports/model/model.js";
+import type { Batches, BatchState, Filled, Form, SafetyStop } from "#ports/model/model.js";
+import { diagnose } from "./failures.js";
 import { filledFrom, formRequest } from "./forms.js";
 import { finishedSchema } from "./output.js";
 import type { Provider } from "./provider.js";
@@ -13,24 +14,50 @@ const lineSchema = z.object({
   response: z.object({ status_code: z.literal(200), body: finishedSchema }),
 });
 
+const errorSchema = z.looseObject({}).nullish();
+const failedLineSchema = z.object({
+  custom_id: z.string(),
+  response: z.object({ status_code: z.number(), body: z.object({ error: errorSchema }) }).nullish(),
+  error: errorSchema,
+});
+
+function stopsIn(lines: readonly unknown[]): Map<string, SafetyStop> {
+  const stops = new Map<string, SafetyStop>();
+  for (const { custom_id, response, error } of lines.flatMap((line) => failedLineSchema.safeParse(line).data ?? [])) {
+    const said = error ?? response?.body.error;
+    const stop = said && diagnose(new APIError(response?.status_code, said, undefined, undefined)).stop;
+    if (stop) stops.set(custom_id, stop);
+  }
+  return stops;
+}
+
 export function createBatches(provider: Provider, model: string): Batches {
   const { client } = provider;
 
+  async function linesOf(fileId: string | undefined): Promise<unknown[]> {
+    const text = fileId ? await (await client.files.content(fileId)).text() : "";
+    return text.split("\n").flatMap((line) => (line.trim() ? [JSON.parse(line)] : []));
+  }
+
   async function look<Value>(form: Form<Value>, batchId: string): Promise<BatchState<Value>> {
-    const { status, request_counts: counts, output_file_id, errors } = await client.batches.retrieve(batchId);
+    const {
+      status,
+      request_counts: counts,
+      output_file_id,
+      error_file_id,
+      errors,
+    } = await client.batches.retrieve(batchId);
     if (!ENDED.includes(status))
       return { kind: "running", done: (counts?.completed ?? 0) + (counts?.failed ?? 0), total: counts?.total ?? 0 };
-    const lines = output_file_id
-      ? (await (await client.files.content(output_file_id)).text()).split("\n").filter((line) => line.trim())
-      : [];
+    const lines = [...(await linesOf(output_file_id)), ...(await linesOf(error_file_id))];
     const filled = new Map<string, Filled<Value>>();
-    for (const { custom_id, response } of lines.flatMap((line) => lineSchema.safeParse(JSON.parse(line)).data ?? [])) {
+    for (const { custom_id, response } of lines.flatMap((line) => lineSchema.safeParse(line).data ?? [])) {
       const { usage, ...rest } = filledFrom(form, response.body, model);
       filled.set(custom_id, { ...rest, usage: { ...usage, batched: true } });
     }
     const codes = errors?.data?.map(({ code }) => code).join(", ");
     const problem = status === "completed" ? undefined : `the batch ended as ${status}${codes ? ` (${codes})` : ""}`;
-    return { kind: "ended", filled, problem };
+    return { kind: "ended", filled, stopped: stopsIn(lines), problem };
   }
 
   return {

@@ -6,7 +6,11 @@ import type { Logger } from "#base/lib/log.js";
 import { DAY } from "#base/lib/time.js";
 import { type Finding, fail, note, ok } from "#ports/checks/finding.js";
 import { CAUSES } from "#ports/model/causes.js";
+import type { Tool } from "#ports/tool/tool.js";
+import { CONTEXT_REMEDY, checkContext } from "./check-context.js";
 import type { Diagnosis } from "./failures.js";
+import { functionFor } from "./functions.js";
+import { userMessage } from "./input.js";
 import { namesOf, providerFor } from "./openai.js";
 import type { Provider } from "./provider.js";
 import { streamResponse } from "./stream.js";
@@ -14,10 +18,22 @@ import { streamResponse } from "./stream.js";
 const SOON = 90 * DAY;
 const TOOL = "confirm_setup";
 
+/** What every turn starts with. */
+interface Prompt {
+  instructions: string;
+  tools: readonly Tool[];
+}
+
 function explain({ cause, summary, status }: Diagnosis, name: string, setting: string): Finding {
   if (cause === "key") return fail(`${CAUSES.key} Copy the key again, or make a new one.`);
   if (cause === "quota") return fail(`${CAUSES.quota} Check its billing.`);
   if (cause === "model") return fail(`The provider does not offer ${name}. Name another in ${setting}.`);
+  if (cause === "too_long")
+    return fail(
+      `The instructions and tools alone are more than the server takes (${summary}). ${CONTEXT_REMEDY} With a hosted model, raise its limit of tokens a minute.`,
+    );
+  if (cause === "flagged" || cause === "safety_stop")
+    return fail(`${CAUSES[cause]} Look over the instructions setting.`);
   if (cause === "unavailable")
     return fail(`The provider did not answer (${summary}). Check the network and OPENAI_BASE_URL.`);
   return status === 404
@@ -46,26 +62,44 @@ async function lookUp(provider: Provider, name: string, setting: string, signal:
     : explain(result.status === 404 ? { ...result, cause: "model" } : result, name, setting);
 }
 
-async function tryATool(provider: Provider, signal: AbortSignal): Promise<Finding> {
-  const { name: model, idle_timeout } = provider.config;
+/** With the real instructions and tools, since a server may take a small request and not those. */
+async function* tryATool(
+  provider: Provider,
+  { instructions, tools }: Prompt,
+  signal: AbortSignal,
+): AsyncGenerator<Finding> {
+  const { name: model, idle_timeout, max_output_tokens } = provider.config;
   const parameters = { type: "object", properties: {}, required: [], additionalProperties: false };
-  const params: ResponseCreateParamsBase = {
+  const params = {
     model,
-    input: [{ role: "user", content: `Call the tool ${TOOL} now.` }],
-    tools: [{ type: "function", name: TOOL, description: "Use when asked to.", parameters, strict: true }],
+    instructions,
+    input: [userMessage(`Call the tool ${TOOL} now.`)],
+    tools: [
+      { type: "function", name: TOOL, description: "Use when asked to.", parameters, strict: true },
+      ...tools.map(functionFor),
+    ],
     store: false,
-  };
+    max_output_tokens,
+  } satisfies ResponseCreateParamsBase;
   const send = (more: ResponseCreateParamsBase): ReturnType<typeof streamResponse> =>
     streamResponse(provider.client, { ...params, ...more }, 2 * idle_timeout, { signal });
   let result = await provider.withRetries(() => send({ tool_choice: "required" }), { signal });
   if ("cause" in result && result.cause === "rejected") result = await provider.withRetries(() => send({}), { signal });
-  if ("cause" in result) return explain(result, model, "model.name");
-  return result.value.output.some((item) => item.type === "function_call" && item.name === TOOL)
-    ? ok(`${model} made a tool call.`)
-    : fail(`${model} answered without calling the tool that it was told to. Name one that can in model.name.`);
+  if ("cause" in result) return yield explain(result, model, "model.name");
+  const { output, usage, status } = result.value;
+  if (output.some((item) => item.type === "function_call")) yield ok(`${model} made a tool call.`);
+  else if (status === "incomplete" && max_output_tokens)
+    yield fail(`${model} ran out of tokens before it called a tool. Raise model.max_output_tokens.`);
+  else yield fail(`${model} answered without calling the tool that it was told to. Name one that can in model.name.`);
+  if (!provider.isOpenAi) yield* checkContext(provider, params, usage?.input_tokens ?? 0, signal);
 }
 
-export async function* checkModel(settings: Settings, log: Logger, signal: AbortSignal): AsyncGenerator<Finding> {
+export async function* checkModel(
+  settings: Settings,
+  prompt: Prompt,
+  log: Logger,
+  signal: AbortSignal,
+): AsyncGenerator<Finding> {
   const provider = providerFor(
     { ...settings, config: { ...settings.config, model: { ...settings.config.model, retries: 1 } } },
     log,
@@ -74,7 +108,7 @@ export async function* checkModel(settings: Settings, log: Logger, signal: Abort
   const first = await lookUp(provider, main, "model.name", signal);
   yield first;
   if (first.status === "fail") return;
-  yield await tryATool(provider, signal);
+  yield* tryATool(provider, prompt, signal);
   for (const [role, name] of Object.entries(others))
     if (name && name !== main) yield await lookUp(provider, name, `model.${role}`, signal);
 }

@@ -1,11 +1,16 @@
-import { APIError } from "openai";
+// What a server's error means. Servers disagree about statuses, so codes and words come first. Pure.
+import { APIConnectionTimeoutError, APIError } from "openai";
+import { z } from "zod";
 import { rootCause } from "#base/lib/errors.js";
-import { SECOND } from "#base/lib/time.js";
-import type { FailureCause } from "#ports/model/model.js";
+import { TimeoutError } from "#base/lib/time.js";
+import type { Failure, FailureCause, SafetyStop } from "#ports/model/model.js";
+import { waitAskedFor } from "./retry-after.js";
 
 export interface Diagnosis {
   /** `unavailable` is worth another try, and `rejected` another form of the same conversation. */
   cause: FailureCause;
+  /** Why it is `unavailable`, where no other form of the request would fare better. */
+  delay?: "rate_limit" | "timeout";
   /** The wait that the server asked for. */
   waitMs?: number;
   /** Safe to log: a provider's own message may quote what was sent. */
@@ -15,46 +20,124 @@ export interface Diagnosis {
   unsupported?: string;
   /** What the provider says of a hosted MCP server that it could not reach. */
   connector?: string;
+  stop?: SafetyStop;
+}
+
+const maybe = <T>(schema: z.ZodType<T>): z.ZodType<T | undefined> => schema.optional().catch(undefined);
+const label = maybe(z.string());
+const inner = maybe(z.object({ code: label }));
+
+/** What servers put beside `code`, `type` and `message`. */
+const detailsSchema = z
+  .object({
+    response_id: label,
+    misalignment: maybe(z.object({ detailed_explanation: label })),
+    headers: maybe(z.record(z.string(), z.unknown())),
+    // Azure's.
+    innererror: inner,
+    inner_error: inner,
+    // OpenRouter's. `raw` is the error of the provider behind it, and `reasons` are those of its own moderation.
+    error_type: label,
+    metadata: maybe(z.object({ error_type: label, raw: label, reasons: maybe(z.array(z.unknown())) })),
+  })
+  .partial()
+  .catch({});
+
+interface Complaint {
+  /** An error inside a stream has none, unless its code is a number. */
+  status: number | undefined;
+  /** Every code and type that it has, the most telling first. */
+  labels: string[];
+  message: string;
+  param: string | null | undefined;
 }
 
 const SPENT = /insufficient_quota|credit_balance_exhausted|spend_limit_exceeded|usage_limit_exceeded|billing_/;
-const REFUSED_IN_STREAM = /invalid_|policy_violation|image|not_found|container|expired|locked/;
-/** Each kind of server has its own words for it. */
-const TOO_LONG = /context.(length|size|window)|prompt is too long|too many (input )?tokens|maximum (input|prompt)/i;
+const REFUSED_IN_STREAM = /invalid_|image|not_found|container|expired|locked|mismatch/;
+const RATE_LIMIT = /rate_limit|too_many_requests|slow_down/;
 const CONNECTOR = /external_connector_error|tool list from MCP server/i;
 
-/** Some gateways give `invalid_prompt` for any bad request. */
-const isFlagged = (labels: string, message: string): boolean =>
-  /content_policy_violation|content_filter/.test(labels) ||
-  (/invalid_prompt/.test(labels) && /flagged|polic|safety/i.test(message));
+const ENDS_THE_CONVERSATION = /misalignment/;
+const POLICY = /policy_?violation|_policy$|content_filter|moderation|^refusal$|^safety/i;
+/** For those that give no code, or `invalid_prompt` for any bad request. */
+const POLICY_IN_WORDS =
+  /flagged|moderation|(content|usage|content management) polic|safety (system|reasons)|guardrail|request blocked/i;
 
-function waitAskedFor(headers: Headers | undefined): number | undefined {
-  const ms = Number(headers?.get("retry-after-ms") ?? Number.NaN);
-  const after = headers?.get("retry-after") ?? "";
-  const waits = [ms, Number.parseFloat(after) * SECOND, Date.parse(after) - Date.now()];
-  return waits.find((wait) => wait >= 0);
+const anyOf = (...patterns: RegExp[]): RegExp => new RegExp(patterns.map(({ source }) => source).join("|"), "i");
+
+const TOO_LONG = anyOf(
+  /context.(length|size|window|limit|overflow)/, // OpenAI, Azure, OpenRouter, llama.cpp, Ollama, LM Studio
+  /max_model_len|maximum model length/, // vLLM
+  /(prompt|input) (is )?too (long|large)|(request|payload)_too_large|string_(too_long|above_max_length)/,
+  /too many (input )?tokens|maximum (input|prompt)|reduce the length of/,
+  /token count.{0,40} exceeds|model token limit|token_limit_exceeded/,
+);
+/** No wait makes room for a request that is larger than the whole allowance of a minute. */
+const OVER_THE_ALLOWANCE = /request too large|tokens must be reduced/i;
+/** llama.cpp and Ollama give a 500 for a picture that the model cannot take. */
+const NO_PICTURES = anyOf(
+  /image input|mmproj|not a multimodal/,
+  /not support (image|vision|multimodal)|(images?|vision|multimodal) (is |are )?not supported/,
+  /failed to (load|decode|process) image/,
+);
+const UNSUPPORTED = anyOf(
+  /unsupported|not support|unknown.(parameter|field)|unrecogni[sz]ed|not permitted/,
+  /must be verified|must be 'output_text'/,
+);
+
+/** The label by which it is known to be a refusal on grounds of policy, if it is one. */
+function policyIn({ status, labels, message }: Complaint): string | undefined {
+  const named = labels.find((each) => ENDS_THE_CONVERSATION.test(each)) ?? labels.find((each) => POLICY.test(each));
+  // Further on, a message may quote the request, whose words could be any.
+  const opening = message.slice(0, 300);
+  const inWords = (status === undefined || [400, 403, 422, 451].includes(status)) && POLICY_IN_WORDS.test(opening);
+  return named ?? (inWords ? (labels[0] ?? "moderation") : undefined);
 }
 
-function causeOf({ status, code, type, param, message }: APIError): FailureCause {
-  const labels = `${code} ${type}`;
+const isRateLimit = ({ status, labels }: Complaint): boolean => status === 429 || RATE_LIMIT.test(labels.join(" "));
+
+function causeOf(complaint: Complaint): FailureCause {
+  const { status, message, param } = complaint;
+  const labels = complaint.labels.join(" ");
+  const policy = policyIn(complaint);
+  if (policy) return ENDS_THE_CONVERSATION.test(policy) ? "safety_stop" : "flagged";
   if (status === 402 || SPENT.test(labels)) return "quota";
-  if (code === "model_not_found" || (status === 404 && param === "model")) return "model";
-  if (status === 401 || status === 403 || code === "invalid_api_key") return "key";
-  const isRefusal = status === undefined || status === 400 || status === 422;
-  if (status === 413 || (isRefusal && TOO_LONG.test(`${labels} ${message}`))) return "too_long";
-  if (isFlagged(labels, message)) return "flagged";
-  if (CONNECTOR.test(`${labels} ${message}`)) return "rejected";
+  if (/model_not_found|DeploymentNotFound/.test(labels) || (status === 404 && param === "model")) return "model";
+  if (status === 401 || status === 403 || /invalid_api_key/.test(labels)) return "key";
+  if (status === 413 || OVER_THE_ALLOWANCE.test(message)) return "too_long";
+  if (isRateLimit(complaint)) return "unavailable";
+  if (TOO_LONG.test(`${labels} ${message}`)) return "too_long";
+  if (CONNECTOR.test(`${labels} ${message}`) || NO_PICTURES.test(message)) return "rejected";
   if (status === undefined) return REFUSED_IN_STREAM.test(labels) ? "rejected" : "unavailable";
-  if ([408, 409, 429].includes(status) || status >= 500) return "unavailable";
+  if ([408, 409].includes(status) || status >= 500) return "unavailable";
   return status === 404 && /\bmodel\b/i.test(message) ? "model" : "rejected";
 }
 
-function unsupportedIn({ status = 0, code, param, message }: APIError): string | undefined {
-  const said = /unsupported|not supported|not support|unknown.(parameter|field)|unrecogni[sz]ed|not permitted/i.test(
-    `${code} ${message}`,
-  );
+function unsupportedIn({ status = 400, labels, param, message }: Complaint): string | undefined {
+  const said = UNSUPPORTED.test(`${labels} ${message}`) && !NO_PICTURES.test(message);
   // What is wrong with one of a thread's own items says nothing about the server.
   return said && [400, 422].includes(status) && !param?.startsWith("input") ? `${param} ${message}` : undefined;
+}
+
+function complaintIn(error: APIError, details: z.infer<typeof detailsSchema>): Complaint {
+  const { innererror, inner_error, error_type, metadata } = details;
+  const code = String(error.code ?? "");
+  const numbered = /^[45]\d\d$/.test(code);
+  const raw = metadata?.raw ?? "";
+  const labels = [
+    !numbered && code,
+    innererror?.code ?? inner_error?.code,
+    error_type ?? metadata?.error_type,
+    /"code":\s*"(\w+)"/.exec(raw)?.[1],
+    metadata?.reasons && "moderation",
+    error.type,
+  ];
+  return {
+    status: error.status ?? (numbered ? Number(code) : undefined),
+    labels: labels.filter((each): each is string => typeof each === "string" && each !== ""),
+    message: `${error.message} ${raw}`.trim(),
+    param: typeof error.param === "string" ? error.param : undefined,
+  };
 }
 
 export function diagnose(error: unknown): Diagnosis {
@@ -62,16 +145,36 @@ export function diagnose(error: unknown): Diagnosis {
     const { name, message } = rootCause(error);
     return {
       cause: "unavailable",
+      delay: error instanceof TimeoutError || error instanceof APIConnectionTimeoutError ? "timeout" : undefined,
       summary: ["SyntaxError", "ZodError"].includes(name) ? "an unreadable event" : message,
     };
   }
-  const summary = [error.status, error.type, error.code, error.param].filter(Boolean).join(" ");
+  const details = detailsSchema.parse(error.error);
+  const complaint = complaintIn(error, details);
+  const { status, message } = complaint;
+  const code = policyIn(complaint);
   return {
-    cause: causeOf(error),
-    waitMs: waitAskedFor(error.headers),
-    summary,
+    cause: causeOf(complaint),
+    delay: isRateLimit(complaint) ? "rate_limit" : status === 408 || status === 504 ? "timeout" : undefined,
+    waitMs: waitAskedFor((name) => error.headers?.get(name) ?? details.headers?.[name], message),
+    summary: [error.status, error.type, error.code, error.param].filter(Boolean).join(" "),
     status: error.status,
-    unsupported: unsupportedIn(error),
-    connector: CONNECTOR.test(`${error.type} ${error.message}`) ? error.message : undefined,
+    unsupported: unsupportedIn(complaint),
+    connector: CONNECTOR.test(`${error.type} ${message}`) ? message : undefined,
+    stop: code
+      ? {
+          code,
+          explanation: details.misalignment?.detailed_explanation,
+          requestId: error.requestID ?? undefined,
+          responseId: details.response_id,
+        }
+      : undefined,
   };
+}
+
+export const toFailure = ({ cause, stop }: Diagnosis): Failure => ({ kind: "failure", cause, stop });
+
+/** The error of a response that has failed, in the form in which the client throws any other. */
+export function errorOf(response: { id?: string; error?: object | null; error_type?: unknown }): object {
+  return { error_type: response.error_type, ...response.error, response_id: response.id };
 }

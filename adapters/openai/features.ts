@@ -8,7 +8,9 @@ import type { Diagnosis } from "./failures.js";
 export const FEATURES = {
   state: "stored state (the whole thread is sent each time)",
   effort: "model.effort",
+  summaries: "reasoning summaries",
   verbosity: "model.verbosity",
+  string_content: "earlier answers as strings (they are sent as output_text parts)",
   identifiers: "prompt_cache_key and safety_identifier",
   compaction: "compaction (long threads are summarised)",
   allowed_tools: "allowed_tools (the list of tools is shortened)",
@@ -18,6 +20,7 @@ export const FEATURES = {
   file_search: "hosted.file_search",
   code_interpreter: "hosted.code_interpreter",
   image_generation: "hosted.image_generation",
+  shell: "hosted.shell",
   mcp: "hosted MCP servers",
   background: "background mode (research starts again after a restart)",
   documents: "file input (documents are sent as text)",
@@ -43,9 +46,12 @@ type Sign = [Feature, RegExp, (params: ResponseCreateParamsBase) => unknown];
 
 const SIGNS: Sign[] = [
   ["state", /\b(store|previous_response_id|conversations?)\b/, ({ store }) => store],
-  ["effort", /\b(reasoning|thinking)/, ({ reasoning }) => reasoning],
+  ["summaries", /summar(y|ies)/, ({ reasoning }) => reasoning?.summary],
+  // A model that does not reason may be found out by either of the two fields, which go together.
+  ["effort", /\b(reasoning|thinking)|encrypted content/i, ({ reasoning }) => reasoning],
+  ["string_content", /output_text/, ({ input }) => input],
   ["verbosity", /verbosity/, ({ text }) => text?.verbosity],
-  ["identifiers", /prompt_cache_key|safety_identifier/, ({ prompt_cache_key }) => prompt_cache_key],
+  ["identifiers", /prompt_cache_key|safety_identifier/, ({ safety_identifier }) => safety_identifier],
   ["compaction", /context_management|compaction/, ({ context_management }) => context_management],
   ["background", /background/, ({ background }) => background],
   ["allowed_tools", /allowed_tools|tool_choice/, ({ tool_choice }) => typeof tool_choice === "object"],

@@ -3,8 +3,10 @@ import { zodTextFormat } from "openai/helpers/zod";
 import type { ResponseCreateParamsBase } from "openai/resources/responses/responses";
 import { parseJson } from "#base/lib/text.js";
 import type { Failure, Filled, Form } from "#ports/model/model.js";
+import { toFailure } from "./failures.js";
 import { featureRefusedIn } from "./features.js";
-import { type Finished, textOf, usageOf } from "./output.js";
+import { userMessage } from "./input.js";
+import { type Finished, stopIn, textOf, usageOf } from "./output.js";
 import type { Provider } from "./provider.js";
 import { streamResponse } from "./stream.js";
 
@@ -18,9 +20,10 @@ export function formRequest<Value>(
   return {
     model,
     instructions: form.instructions,
-    input: [{ role: "user", content: text }],
+    input: [userMessage(text)],
     text: { format: { type, name, schema, strict } },
     store: false,
+    max_output_tokens: provider.config.max_output_tokens,
     ...(provider.isOpenAi && provider.has("effort", model) && { reasoning: { effort: "low" } }),
   };
 }
@@ -28,7 +31,8 @@ export function formRequest<Value>(
 export function filledFrom<Value>(form: Form<Value>, finished: Finished, model: string): Filled<Value> {
   // A server that does not hold its model to the schema often gets the JSON with words or a fence around it.
   const [json = ""] = /\{.*\}/s.exec(textOf(finished.output, true)) ?? [];
-  const usage = usageOf(finished, model);
+  const [usage, stop] = [usageOf(finished, model), stopIn(finished)];
+  if (stop) return { kind: "filled", usage, stop };
   try {
     return { kind: "filled", value: form.schema.parse(parseJson(json)), usage };
   } catch {
@@ -49,7 +53,7 @@ export async function fill<Value>(
     { signal },
   );
   if ("value" in result) return filledFrom(form, result.value, model);
-  if (featureRefusedIn(result, params) !== "effort") return { kind: "failure", cause: result.cause };
+  if (result.stop || featureRefusedIn(result, params) !== "effort") return toFailure(result);
   provider.switchOff(["effort"], model);
   return fill(provider, model, form, text, signal);
 }

@@ -10,9 +10,13 @@ export function hostedTools({ config: { hosted, mcp }, variables }: Settings): O
     tools.push({ type: "web_search", ...(allowed_domains.length > 0 && { filters: { allowed_domains } }) });
   }
   if (hosted.file_search) tools.push({ type: "file_search", ...hosted.file_search });
-  if (hosted.code_interpreter)
+  // The provider refuses a request that has both.
+  if (hosted.code_interpreter && !hosted.shell)
     tools.push({ type: "code_interpreter", container: { type: "auto", network_policy: { type: "disabled" } } });
   if (hosted.image_generation) tools.push({ type: "image_generation" });
+  // Without an environment, the commands would be handed to us to run.
+  if (hosted.shell)
+    tools.push({ type: "shell", environment: { type: "container_auto", network_policy: { type: "disabled" } } });
   for (const { name, url = "", headers, read } of mcp.filter((server) => server.hosted)) {
     tools.push({
       type: "mcp",
@@ -44,6 +48,8 @@ export function progressOf(item: ResponseOutputItem): string | undefined {
       return "Running code";
     case "image_generation_call":
       return "Making an image";
+    case "shell_call":
+      return item.environment?.type === "local" ? undefined : "Running commands at the provider";
     case "mcp_call":
       return `Using ${item.name} on ${item.server_label}`;
     default:

@@ -1,14 +1,30 @@
 // Turns a transcript into Responses input items. Pure.
 import type { ResponseInputContent, ResponseInputItem } from "openai/resources/responses/responses";
+import { z } from "zod";
 import type { ShownFile } from "#ports/model/model.js";
 import { type Call, type Entry, type ResponseEntry, withoutFlagged } from "#ports/model/transcript.js";
+import { claimId } from "./calls.js";
 
 type Files = ReadonlyMap<string, ShownFile>;
 const NO_FILES: Files = new Map();
 
+/** OpenAI takes a message without its `type`. Azure's project endpoints and llama.cpp do not. */
+export const userMessage = (content: string | ResponseInputContent[]): ResponseInputItem => ({
+  type: "message",
+  role: "user",
+  content,
+});
+
+/** For builds of llama.cpp that take an earlier answer in no other form. */
+export function withOutputText(item: ResponseInputItem): ResponseInputItem {
+  if (item.type !== "message" || item.role !== "assistant" || typeof item.content !== "string") return item;
+  // The SDK's type for this form wants an id too, which such a server does not.
+  return { ...item, content: [{ type: "output_text", text: item.content, annotations: [] }] } as ResponseInputItem;
+}
+
 /** Text from people and back ends is data, so it always has the user role, under a first line that only code writes. */
 function fromUser(header: object, text?: string): ResponseInputItem {
-  return { role: "user", content: text === undefined ? JSON.stringify(header) : `${JSON.stringify(header)}\n${text}` };
+  return userMessage(text === undefined ? JSON.stringify(header) : `${JSON.stringify(header)}\n${text}`);
 }
 
 function attached(
@@ -24,7 +40,7 @@ function attached(
   const part: ResponseInputContent = file.mediaType.startsWith("image/")
     ? { type: "input_image", image_url: data, detail: "auto" }
     : { type: "input_file", filename: name, file_data: data };
-  return { role: "user", content: [{ type: "input_text", text: JSON.stringify(header) }, part] };
+  return userMessage([{ type: "input_text", text: JSON.stringify(header) }, part]);
 }
 
 /** What the model is shown of anything but a response or a result. */
@@ -67,7 +83,7 @@ interface Said {
 /** With no ids, no reasoning and only function calls, which any server accepts. */
 function plainly({ text, calls: all }: ResponseEntry): Said {
   const calls = all.filter(({ type }) => type !== "approval").map(({ type: _, ...call }) => call);
-  const said: ResponseInputItem[] = text ? [{ role: "assistant", content: text }] : [];
+  const said: ResponseInputItem[] = text ? [{ type: "message", role: "assistant", content: text }] : [];
   return {
     calls,
     items: [...said, ...calls.map(({ id, ...call }) => ({ type: "function_call" as const, call_id: id, ...call }))],
@@ -120,17 +136,42 @@ export function compactionIn(history: readonly Entry[], origin: string | undefin
   );
 }
 
+function isJsonObject(text: string): boolean {
+  try {
+    return z.looseObject({}).safeParse(JSON.parse(text)).success;
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * A server may refuse its own model's calls when they come back. llama.cpp fails every request that holds arguments which
+ * are not JSON, whose result already tells the model so. Some servers number the calls of each response from the start.
+ */
+function withSoundCalls(items: readonly ResponseInputItem[]): ResponseInputItem[] {
+  const [taken, latest] = [new Set<string>(), new Map<string, string>()];
+  return items.map((item) => {
+    if (item.type === "function_call_output")
+      return { ...item, call_id: latest.get(item.call_id ?? "") ?? item.call_id };
+    if (item.type !== "function_call") return item;
+    const call_id = claimId(item.call_id, taken);
+    latest.set(item.call_id, call_id);
+    return { ...item, call_id, arguments: isJsonObject(item.arguments) ? item.arguments : "{}" };
+  });
+}
+
 /** The whole conversation, or all that the provider's last compaction does not stand for. */
 export function replayInput(all: readonly Entry[], origin: string | undefined, files = NO_FILES): ResponseInputItem[] {
   const history = withoutFlagged(all);
   const isNative = nativeIn(history, origin);
   const start = Math.max(compactionIn(history, origin), 0);
-  return toItems(history.slice(start), files, (response, index) =>
+  const items = toItems(history.slice(start), files, (response, index) =>
     isNative(response, start + index)
       ? // These are the server's own output items, which it takes back as input.
         { items: response.native.items as unknown as ResponseInputItem[], calls: response.calls }
       : plainly(response),
   );
+  return withSoundCalls(items);
 }
 
 /** The last response and what has come since, if the server holds everything up to there. */

@@ -44,6 +44,8 @@ export function createOpenAiModel(
   const provider = providerFor(settings, log, fetch);
   const names = namesOf(provider);
   const { compact_at: compactAt = defaultsOf(provider).compactAt } = provider.config;
+  if (settings.config.hosted.shell && settings.config.hosted.code_interpreter)
+    log.warn("hosted.code_interpreter is left out, because the provider does not take it together with hosted.shell");
   const brief = { instructions, tools, hosted: hostedTools(settings), compactAt };
   return {
     names,

@@ -1,8 +1,9 @@
 // Reads a finished response. Compatible servers leave out much that OpenAI sends, so little is required. Pure.
 import { z } from "zod";
 import { storable } from "#base/lib/text.js";
-import { type Answered, type Cutoff, HOSTED, type Usage } from "#ports/model/model.js";
-import type { Call, ResponseEntry } from "#ports/model/transcript.js";
+import { type Answered, type Cutoff, HOSTED, type SafetyStop, type Usage } from "#ports/model/model.js";
+import type { ResponseEntry } from "#ports/model/transcript.js";
+import { answersAll, callsIn, openCallsIn } from "./calls.js";
 import { type Annotation, annotationsSchema, withSources } from "./citations.js";
 
 const tokens = z.int().nonnegative().catch(0);
@@ -43,31 +44,13 @@ const messagesIn = (output: Output): z.infer<typeof messageSchema>[] =>
 export const annotationsIn = (output: Output): Annotation[] =>
   messagesIn(output).flatMap(({ content }) => content.flatMap(({ annotations }) => annotations));
 
-const [id, name, anyText] = [z.string().min(1), z.string(), z.string().catch("")];
-const callSchema = z.union([
-  z
-    .object({ type: z.literal("function_call"), call_id: id, name, arguments: anyText })
-    .transform((item): Call => ({ id: item.call_id, name: item.name, arguments: item.arguments })),
-  z.object({ type: z.literal("custom_tool_call"), call_id: id, name, input: anyText }).transform(
-    (item): Call => ({
-      id: item.call_id,
-      name: item.name,
-      arguments: JSON.stringify({ input: item.input }),
-      type: "custom",
-    }),
-  ),
-  z.object({ type: z.literal("mcp_approval_request"), id, name, server_label: name, arguments: anyText }).transform(
-    (item): Call => ({
-      id: item.id,
-      name: `${item.name} on ${item.server_label}`,
-      arguments: item.arguments,
-      type: "approval",
-    }),
-  ),
-]);
-const NEEDS_AN_ANSWER = ["function_call", "custom_tool_call", "mcp_approval_request"];
+const reasoningSchema = z.object({ type: z.literal("reasoning"), summary: z.array(z.object({ text: z.string() })) });
+
+export const summariesIn = (output: Output): string[] =>
+  output.flatMap((item) => reasoningSchema.safeParse(item).data?.summary ?? []).map(({ text }) => text);
+
 /** A dead container fails every request that names it, and an image is megabytes long. */
-const NEVER_REPLAYED = ["code_interpreter_call", "image_generation_call"];
+const NEVER_REPLAYED = ["code_interpreter_call", "shell_call", "image_generation_call"];
 
 export function textOf(output: Output, isLast: boolean): string {
   const messages = messagesIn(output);
@@ -77,13 +60,6 @@ export function textOf(output: Output, isLast: boolean): string {
     .map(({ content }) => content.map((part) => part.text ?? part.refusal ?? "").join(""))
     .filter((text) => text.trim())
     .join("\n\n");
-}
-
-function callsOf(output: Output): Call[] {
-  const calls = output.flatMap((item) =>
-    NEEDS_AN_ANSWER.includes(item.type) ? (callSchema.safeParse(item).data ?? []) : [],
-  );
-  return [...new Map(calls.map((call) => [call.id, call])).values()];
 }
 
 export function usageOf({ usage }: Finished, model: string): Usage {
@@ -104,7 +80,15 @@ function cutoffOf({ status, output, incomplete_details }: Finished): Cutoff | un
     : undefined;
 }
 
-interface Asked extends Pick<ResponseEntry["native"], "origin" | "conversation" | "afresh" | "without"> {
+export const stopIn = (finished: Finished): SafetyStop | undefined =>
+  cutoffOf(finished) === "filter" ? { code: "content_filter", responseId: finished.id } : undefined;
+
+function repeatsAnId(output: Output): boolean {
+  const ids = output.flatMap(({ id }) => id || []);
+  return new Set(ids).size < ids.length;
+}
+
+interface Asked extends Omit<ResponseEntry["native"], "id" | "broken" | "items"> {
   model: string;
   stored: boolean;
   mayCallTools: boolean;
@@ -115,17 +99,21 @@ export function toAnswer(
   { model, stored, mayCallTools, conversation, ...native }: Asked,
 ): Omit<Answered, "made" | "unread" | "unreached"> {
   const { output } = finished;
-  const complete = finished.status !== "incomplete";
-  const calls = complete && mayCallTools ? callsOf(output) : [];
+  const cutoff = cutoffOf(finished);
+  const calls = !cutoff && mayCallTools ? callsIn(output) : [];
   // A response with a call that will get no answer can be neither continued from nor replayed as it came.
-  const intact = complete && calls.length === output.filter(({ type }) => NEEDS_AN_ANSWER.includes(type)).length;
-  const replayable = intact && !output.some(({ type }) => NEVER_REPLAYED.includes(type));
+  const intact = finished.status !== "incomplete" && answersAll(calls, output);
+  const replayable = intact && !repeatsAnId(output) && !output.some(({ type }) => NEVER_REPLAYED.includes(type));
+  const open = openCallsIn(output);
+  const ran = output.filter((item) => !open.includes(item));
   return {
     kind: "response",
     response: {
       kind: "response",
       text: storable(withSources(textOf(output, calls.length === 0), annotationsIn(output))),
       calls,
+      reasoning: storable(summariesIn(output).join("\n\n")) || undefined,
+      filtered: cutoff === "filter" || undefined,
       compacted: output.some(({ type }) => type === "compaction") || undefined,
       native: {
         ...native,
@@ -135,8 +123,9 @@ export function toAnswer(
         items: replayable ? output : [],
       },
     },
-    cutoff: cutoffOf(finished),
-    hosted: output.flatMap(({ type }) => HOSTED.filter((tool) => type === `${tool}_call`)),
+    cutoff,
+    stop: stopIn(finished),
+    hosted: ran.flatMap(({ type }) => HOSTED.filter((tool) => type === `${tool}_call`)),
     usage: usageOf(finished, model),
   };
 }

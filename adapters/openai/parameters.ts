@@ -1,5 +1,9 @@
 // What is asked of the model, apart from the conversation itself.
-import type { Tool as Offered, ResponseCreateParamsBase } from "openai/resources/responses/responses";
+import type {
+  Tool as Offered,
+  ResponseCreateParamsBase,
+  ResponseIncludable,
+} from "openai/resources/responses/responses";
 import { HOSTED, type ModelRequest } from "#ports/model/model.js";
 import type { Tool } from "#ports/tool/tool.js";
 import type { Feature } from "./features.js";
@@ -49,23 +53,22 @@ export function parametersFor(
   request: ModelRequest,
   has: (feature: Feature) => boolean,
 ): ResponseCreateParamsBase {
-  const { model, route, person } = request;
-  const { effort, verbosity } = config;
-  const charts = hostedIn(brief, has).some(({ type }) => type === "code_interpreter");
+  const { model, route, person, maxOutputTokens } = request;
+  const { verbosity } = config;
+  const effort = route && !["xhigh", "max"].includes(config.effort) ? "high" : config.effort;
+  const include: ResponseIncludable[] = [];
+  if (isOpenAi && has("effort")) include.push("reasoning.encrypted_content");
+  if (hostedIn(brief, has).some(({ type }) => type === "code_interpreter"))
+    include.push("code_interpreter_call.outputs");
   return {
     model,
     instructions: brief.instructions,
     ...toolsFor(brief, request, has),
-    ...(has("effort") && { reasoning: { effort: route && !["xhigh", "max"].includes(effort) ? "high" : effort } }),
+    ...(has("effort") && { reasoning: { effort, ...(has("summaries") && effort !== "none" && { summary: "auto" }) } }),
     ...(has("verbosity") && verbosity && { text: { verbosity } }),
     ...(has("compaction") && { context_management: [{ type: "compaction", compact_threshold: brief.compactAt }] }),
-    // One key for all threads, since they all start with the same instructions and tools.
-    ...(has("identifiers") && {
-      prompt_cache_key: "countersign",
-      safety_identifier: digestOf(`countersign ${person}`, 64),
-    }),
-    ...(isOpenAi && {
-      include: ["reasoning.encrypted_content", ...(charts ? ["code_interpreter_call.outputs" as const] : [])],
-    }),
+    ...(has("identifiers") && { safety_identifier: digestOf(`countersign ${person}`, 64) }),
+    ...(maxOutputTokens && { max_output_tokens: maxOutputTokens }),
+    ...(include.length > 0 && { include }),
   };
 }

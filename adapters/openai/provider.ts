@@ -8,6 +8,7 @@ import type { Config } from "#base/config/schema.js";
 import type { Logger } from "#base/lib/log.js";
 import { backoff, MINUTE, SECOND } from "#base/lib/time.js";
 import type { FailureCause } from "#ports/model/model.js";
+import { CacheKeys } from "./cache-keys.js";
 import { type Diagnosis, diagnose } from "./failures.js";
 import { FEATURES, type Feature, ONLY_OPENAI } from "./features.js";
 
@@ -21,6 +22,8 @@ export const digestOf = (text: string, length: number): string =>
 
 interface Tries {
   signal: AbortSignal;
+  /** In place of `model.retries`. */
+  retries?: number;
   onRetry?(cause: FailureCause): void;
 }
 
@@ -29,6 +32,7 @@ export class Provider {
   readonly config: Config["model"];
   readonly log: Logger;
   readonly isOpenAi: boolean;
+  readonly cacheKeys = new CacheKeys();
   readonly #lacking = new Set<string>();
   /** By model: whether it has taken a full request, or has so far only once turned one down. */
   readonly #fullRequests = new Map<string, "taken" | "suspected">();
@@ -86,7 +90,7 @@ export class Provider {
   /** Makes a call, again after a failure that may pass. Gives its value, or what was wrong with the last try. */
   async withRetries<T>(
     call: (attempt: number) => Promise<T>,
-    { signal, onRetry }: Tries,
+    { signal, retries = this.config.retries, onRetry }: Tries,
   ): Promise<{ value: T } | Diagnosis> {
     for (let attempt = 1; ; attempt++) {
       try {
@@ -96,7 +100,7 @@ export class Provider {
         const diagnosis = diagnose(err);
         const { cause, waitMs = 0, summary } = diagnosis;
         onRetry?.(cause);
-        const again = cause === "unavailable" && attempt <= this.config.retries && waitMs <= LONGEST_WAIT;
+        const again = cause === "unavailable" && attempt <= retries && waitMs <= LONGEST_WAIT;
         this.log[again || ["rejected", "too_long", "flagged"].includes(cause) ? "warn" : "error"](
           { cause, summary, attempt },
           "a model call failed",

@@ -1,24 +1,18 @@
 import { APIError, type OpenAI } from "openai";
-import type { ResponseCreateParamsBase, ResponseOutputItem } from "openai/resources/responses/responses";
-import { oneLine, shorten } from "#base/lib/text.js";
+import { Stream } from "openai/core/streaming";
+import type { ResponseCreateParamsBase, ResponseStreamEvent } from "openai/resources/responses/responses";
 import { MINUTE, SECOND, TimeoutError } from "#base/lib/time.js";
-import type { Task } from "#ports/chat/drafts.js";
-import type { ModelRequest } from "#ports/model/model.js";
-import { progressOf } from "./hosted.js";
-import { type Finished, finishedSchema, textOf } from "./output.js";
+import { errorOf } from "./failures.js";
+import { type Item, mergeItems } from "./merge-items.js";
+import { type Finished, finishedSchema } from "./output.js";
+import { type Audience, Progress } from "./progress.js";
 
-const HOSTED_SILENCE = 3 * MINUTE;
+/** Node's own fetch gives up on a body that has been silent for this long. */
+const LONG_SILENCE = 5 * MINUTE;
 
-interface Listener extends Pick<ModelRequest, "signal">, Partial<Pick<ModelRequest, "onText" | "onProgress">> {
+interface Listener extends Audience {
+  signal: AbortSignal;
   onCreated?(id: string): Promise<void>;
-}
-
-/** Commentary is progress, and so is a hosted tool. */
-function taskFor(item: ResponseOutputItem, done: boolean): Task | undefined {
-  const said = done && item.type === "message" && item.phase === "commentary" ? textOf([{ ...item }], true) : undefined;
-  const title = shorten(oneLine(said ?? progressOf(item) ?? ""), 80);
-  const failed = "status" in item && item.status === "failed";
-  return title ? { id: item.id ?? title, title, status: !done ? "running" : failed ? "failed" : "done" } : undefined;
 }
 
 /** Leaving a stream early closes its connection, and the next call would have to open another. */
@@ -29,6 +23,23 @@ async function readToEnd(events: AsyncIterator<unknown>, request: AbortControlle
   clearTimeout(impatience);
 }
 
+/** The client's parser drops comments, which gateways send to show that they are alive, so bytes are watched before it. */
+function eventsOf(
+  { body, headers }: Response,
+  client: OpenAI,
+  request: AbortController,
+  onBytes: () => void,
+): AsyncIterator<ResponseStreamEvent> {
+  const watched = new TransformStream<Uint8Array, Uint8Array>({
+    transform(bytes, onward) {
+      onBytes();
+      onward.enqueue(bytes);
+    },
+  });
+  const response = new Response(body?.pipeThrough(watched), { headers });
+  return Stream.fromSSEResponse<ResponseStreamEvent>(response, request, client)[Symbol.asyncIterator]();
+}
+
 /**
  * Streams one response to its end, and throws if it has none. The client does not: it takes a stream that just stops,
  * or `response.failed`, for success, and its own time-out does not cover a stall after the headers.
@@ -37,57 +48,61 @@ export async function streamResponse(
   client: OpenAI,
   params: ResponseCreateParamsBase,
   idleMs: number,
-  { signal, onText, onProgress, onCreated }: Listener,
+  { signal, onCreated, ...audience }: Listener,
 ): Promise<Finished> {
   signal.throwIfAborted();
   const request = new AbortController();
   const follow = (): void => request.abort(signal.reason);
-  let watchdog: NodeJS.Timeout | undefined;
-  function watchFor(ms: number): void {
-    clearTimeout(watchdog);
-    watchdog = setTimeout(() => request.abort(new TimeoutError(`the model was silent for ${ms / SECOND} s`)), ms);
+  let watchdog: { ms: number; timer: NodeJS.Timeout } | undefined;
+  let timedOut: TimeoutError | undefined;
+  function allowSilence(ms: number): void {
+    if (watchdog?.ms === ms) return;
+    clearTimeout(watchdog?.timer);
+    const giveUp = (): void => {
+      timedOut = new TimeoutError(`the model was silent for ${ms / SECOND} s`);
+      request.abort(timedOut);
+    };
+    watchdog = { ms, timer: setTimeout(giveUp, ms) };
   }
-  watchFor(idleMs);
+  allowSilence(idleMs);
   signal.addEventListener("abort", follow);
   try {
-    const done = new Map<number, unknown>();
-    const commentary = new Set<number>();
-    let writing: number | undefined;
-    const stream = await client.responses.create({ ...params, stream: true }, { signal: request.signal });
-    const events = stream[Symbol.asyncIterator]();
+    const progress = new Progress(audience);
+    const done: { index: number; item: Item }[] = [];
+    const http = await client.responses.create({ ...params, stream: true }, { signal: request.signal }).asResponse();
+    watchdog?.timer.refresh();
+    const events = eventsOf(http, client, request, () => watchdog?.timer.refresh());
     for (let next = await events.next(); !next.done; next = await events.next()) {
       const event = next.value;
-      watchdog?.refresh();
+      progress.follow(event);
+      allowSilence(progress.mayBeSilent ? Math.max(idleMs, LONG_SILENCE) : idleMs);
       if (event.type === "response.created") await onCreated?.(event.response.id);
-      if (event.type === "response.output_item.added" || event.type === "response.output_item.done") {
-        if (event.item.type === "message" && event.item.phase === "commentary") commentary.add(event.output_index);
-        const task = taskFor(event.item, event.type === "response.output_item.done");
-        if (task) onProgress?.(task);
-        // A hosted tool can work for minutes without a word.
-        if (task?.status === "running") watchFor(Math.max(idleMs, HOSTED_SILENCE));
-      }
-      if (event.type === "response.output_text.delta" && !commentary.has(event.output_index)) {
-        onText?.(writing === undefined || writing === event.output_index ? event.delta : `\n\n${event.delta}`);
-        writing = event.output_index;
-      }
-      if (event.type === "response.output_item.done") done.set(event.output_index, event.item);
-      if (event.type === "response.failed")
-        throw new APIError(undefined, event.response.error ?? {}, "the response failed", undefined);
-      if (event.type !== "response.completed" && event.type !== "response.incomplete") continue;
-      // Some servers send the items only as they finish, and leave them out of the last event.
-      const output = event.response.output?.length
-        ? event.response.output.map((item, i) => done.get(i) ?? item)
-        : [...done.values()];
+      if (event.type === "response.output_item.done") done.push({ index: event.output_index, item: event.item });
+      // The client throws an error event only if the stream gives it that name too.
+      if (event.type === "error") throw new APIError(undefined, event, undefined, http.headers);
+      if (
+        event.type !== "response.completed" &&
+        event.type !== "response.incomplete" &&
+        event.type !== "response.failed"
+      )
+        continue;
+      const { response } = event;
+      if (event.type === "response.failed" || response.status === "failed" || response.error?.code)
+        throw new APIError(undefined, errorOf(response), undefined, http.headers);
+      const streamed = done.sort((a, b) => a.index - b.index).map(({ item }) => item);
+      const output = mergeItems(streamed, response.output ?? []);
       void readToEnd(events, request);
-      return finishedSchema.parse({ ...event.response, output, status: event.type.slice("response.".length) });
+      return finishedSchema.parse({ ...response, output, status: event.type.slice("response.".length) });
     }
     throw new Error("the stream ended before the response did");
   } catch (error) {
-    const cause: unknown = request.signal.aborted ? request.signal.reason : error;
-    request.abort(cause);
-    throw cause;
+    request.abort();
+    // What the server has said stands, whatever has happened since.
+    const said = error instanceof APIError && error.error;
+    throw signal.aborted ? signal.reason : said ? error : (timedOut ?? error);
   } finally {
-    clearTimeout(watchdog);
+    clearTimeout(watchdog?.timer);
+    watchdog = undefined;
     signal.removeEventListener("abort", follow);
   }
 }

@@ -5,6 +5,7 @@ import type * as SlackCheck from "#adapters/slack/check.js";
 import { hasModel, type Settings } from "#base/config/settings.js";
 import type { Logger } from "#base/lib/log.js";
 import { plural } from "#base/lib/text.js";
+import { loadInstructions } from "#flow/conversation/instructions.js";
 import type * as StorageCheck from "#office/setup/check-storage.js";
 import { type Check, type Finding, fail, note, ok } from "#ports/checks/finding.js";
 import { checkMcp, checkShopify, checkSmtp, checkStripe, checkZendesk } from "#tools/backends/checks.js";
@@ -16,11 +17,22 @@ const storage = (): Promise<typeof StorageCheck> => import("#office/setup/check-
 
 type Run = (settings: Settings, log: Logger, signal: AbortSignal) => Promise<AsyncIterable<Finding>>;
 
+async function checkModel(settings: Settings, log: Logger, signal: AbortSignal): Promise<AsyncIterable<Finding>> {
+  const [adapter, { toolsToCheck }] = await Promise.all([import("#adapters/openai/check.js"), import("./toolset.js")]);
+  const { config } = settings;
+  // A module or a back end that cannot be opened has a check of its own, and the built-in store's tools stand in.
+  const backends = { commerce: "store", tickets: "store", email: "store" } as const;
+  const tools = await loadModules(settings)
+    .then((own) => toolsToCheck(settings, own, log))
+    .catch(() => toolsToCheck({ ...settings, config: { ...config, backends } }, [], log));
+  return adapter.checkModel(settings, { instructions: loadInstructions(config.instructions), tools }, log, signal);
+}
+
 /** Each with the variables to suspect when it breaks off. */
 const PARTS = {
   database: ["DATABASE_URL or COUNTERSIGN_DATA_DIR", async ({ env }, log) => (await storage()).checkDatabase(env, log)],
   redis: ["REDIS_URL and the server", async ({ env }) => (await storage()).checkRedis(env.REDIS_URL ?? "")],
-  model: ["OPENAI_BASE_URL", async (...given) => (await import("#adapters/openai/check.js")).checkModel(...given)],
+  model: ["OPENAI_BASE_URL", checkModel],
   slackToken: ["SLACK_BOT_TOKEN", async (settings, log) => (await slack()).checkBotToken(settings, log)],
   slackEvents: ["SLACK_APP_TOKEN", async (settings, log) => (await slack()).checkEvents(settings, log)],
   slackPeople: ["the network", async (settings, log) => (await slack()).checkPeople(settings, log)],

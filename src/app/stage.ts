@@ -94,6 +94,7 @@ export async function onStage<T>(
     for (const entry of entries) {
       if (entry.kind === "result") lines.push({ from: "result", text: entry.output });
       if (entry.kind !== "response") continue;
+      if (entry.reasoning) lines.push({ from: "reasoning", text: entry.reasoning });
       called.push(...entry.calls.map(({ name }) => name));
       lines.push(...entry.calls.map((call) => ({ from: "call", text: `${call.name} ${call.arguments}` })));
     }

@@ -116,11 +116,15 @@ function checkNames(tools: readonly Tool[], config: Config): string[] {
   return offered;
 }
 
-/** Gives their names. Making the tools sends no query, so it needs no database. */
-export async function checkToolNames(settings: Settings, own: readonly Tool[], log: Logger): Promise<string[]> {
+/** All but those of MCP servers. Making the tools sends no query, so it needs no database. */
+export async function toolsToCheck(settings: Settings, own: readonly Tool[], log: Logger): Promise<Tool[]> {
   const nowhere = drizzle(() => Promise.reject(new Error("a tool was run during a check")));
-  const builtIn = createTools(await openBackends(settings, nowhere, log));
-  return checkNames([...builtIn, ...cardTools(nowhere, own), ...own], settings.config);
+  return [...createTools(await openBackends(settings, nowhere, log)), ...cardTools(nowhere, own), ...own];
+}
+
+/** Gives their names. */
+export async function checkToolNames(settings: Settings, own: readonly Tool[], log: Logger): Promise<string[]> {
+  return checkNames(await toolsToCheck(settings, own, log), settings.config);
 }
 
 export async function openToolset(

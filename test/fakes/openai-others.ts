@@ -1,4 +1,5 @@
 // The rest of OpenAI's API that the bot uses: conversations, background responses, containers, audio, files and batches.
+import { vectorStoreRoutes } from "./openai-vector-stores.js";
 import { formIn, sendJson } from "./server.js";
 
 export function otherEndpoints({ stored, inBackground, check, complete }) {
@@ -29,7 +30,9 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
     );
   }
 
+  const vectorStores = vectorStoreRoutes({ files, checked });
   const routes = {
+    ...vectorStores.routes,
     "POST conversations"() {
       const id = `conv_${++serial}`;
       stored.set(id, []);
@@ -82,13 +85,20 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
       const results = lines.map(({ custom_id, url, body: request }) => {
         if (url !== body.endpoint || request.stream)
           throw new Error("A batch's line must match its endpoint, and not stream");
-        return JSON.stringify({
-          custom_id,
-          response: { status_code: 200, body: checked("Response", complete(checked("CreateResponse", request))) },
-        });
+        const response = complete(checked("CreateResponse", request));
+        if (response.status_code === 200) check("Response", response.body);
+        return { custom_id, response };
       });
-      files.set(`${id}-output`, `${results.toReversed().join("\n")}\n`);
-      batches.push({ ...body, id, object: "batch", input_file_id, created_at: 0, lines });
+      const asFile = (some) =>
+        `${some
+          .map((line) => JSON.stringify(line))
+          .toReversed()
+          .join("\n")}\n`;
+      const failed = results.filter(({ response }) => response.status_code !== 200);
+      files.set(`${id}-output`, asFile(results.filter((line) => !failed.includes(line))));
+      const error_file_id = failed.length > 0 ? `${id}-errors` : undefined;
+      if (error_file_id) files.set(error_file_id, asFile(failed));
+      batches.push({ ...body, id, error_file_id, object: "batch", input_file_id, created_at: 0, lines });
       if (batching.loseReply) response.destroy();
       return batchView(batches.at(-1));
     },
@@ -97,11 +107,11 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
   };
 
   return {
-    state: { batches, batching, polling, files, shutdowns, containerFiles, heard },
+    state: { batches, batching, polling, files, shutdowns, containerFiles, heard, vectorStore: vectorStores.store },
     /** Gives false for what does not exist. */
     async serve(request, bytes, response) {
       const path = request.url.replace(/^\/v1\/|\?.*/g, "");
-      const ID = /[a-z]+_[\w-]+/g;
+      const ID = /(?<=\/)[a-z]+_[\w-]+/g;
       if (path.startsWith("models/")) {
         const id = path.slice("models/".length);
         if (shutdowns.get(id) === false) return false;
@@ -113,11 +123,14 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
           shutdown_date: shutdowns.get(id),
         });
       }
+      if (vectorStores.store.fails(request.method, path))
+        return !sendJson(response, 500, { error: { type: "server_error" } });
       const route = routes[`${request.method} ${path.replace(ID, ":id")}`];
       if (!route) throw new Error(`Not served: ${request.method} ${request.url}`);
       const found = await route({
         ids: path.match(ID),
         id: path.match(ID)?.at(-1),
+        query: new URLSearchParams(request.url.split("?")[1]),
         bytes,
         response,
         form: () => formIn(request, bytes),

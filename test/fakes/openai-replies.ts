@@ -29,9 +29,10 @@ export function replyOf(body, step, serial) {
   };
 }
 
-/** `step.items` are those of hosted and custom tools. */
+/** `step.items` are those of hosted and custom tools, and `step.ids` are given to every call. */
 function outputOf(step, serial) {
-  const output = [{ type: "reasoning", id: `rs_${serial}`, summary: [], encrypted_content: `sealed-${serial}` }];
+  const summary = (step.summary ?? []).map((text) => ({ type: "summary_text", text }));
+  const output = [{ type: "reasoning", id: `rs_${serial}`, summary, encrypted_content: `sealed-${serial}` }];
   const message = (id, phase, part) => ({
     type: "message",
     id,
@@ -54,12 +55,16 @@ function outputOf(step, serial) {
       name,
       arguments: text,
       status: "completed",
+      ...step.ids,
     });
   }
   return output;
 }
 
-/** `step.pace(i)` is awaited before each delta, and `step.end` says how the stream goes wrong, if it does. */
+/**
+ * `step.pace(i, response)` is awaited before each delta, and `step.think()` while the reasoning is open. `step.end` says how
+ * the stream goes wrong, if it does. `step.outputIndex` and `step.listed` give the items' indexes and the last event's list.
+ */
 export async function stream(response, reply, step, check) {
   let sequence_number = 0;
   function emit(type, fields) {
@@ -67,31 +72,43 @@ export async function stream(response, reply, step, check) {
     if (type !== "keepalive") check("ResponseStreamEvent", event);
     response.write(`event: ${type}\ndata: ${JSON.stringify(event)}\n\n`);
   }
-  response.writeHead(200, { "content-type": "text/event-stream" });
+  response.writeHead(200, { "content-type": "text/event-stream", ...step.headers });
   emit("response.created", { response: { ...reply, status: "in_progress", output: [], usage: undefined } });
   emit("keepalive", {});
-  for (const [output_index, item] of reply.output.entries()) {
+  for (const [position, item] of reply.output.entries()) {
+    const output_index = step.outputIndex?.(position) ?? position;
     emit("response.output_item.added", {
       output_index,
       item: item.type === "message" ? { ...item, content: [] } : item,
     });
+    for (const [summary_index, { text }] of (item.summary ?? []).entries()) {
+      const at = { item_id: item.id, output_index, summary_index };
+      for (const delta of text.match(/.{1,9}/gs)) emit("response.reasoning_summary_text.delta", { ...at, delta });
+      emit("response.reasoning_summary_text.done", { ...at, text });
+    }
     const text = item.content?.[0].text;
     const deltas = (item.phase === "final_answer" && step.deltas) || text?.match(/.{1,400}/gsu) || [];
     for (const [i, delta] of deltas.entries()) {
-      await step.pace?.(i);
+      await step.pace?.(i, response);
       emit("response.output_text.delta", { item_id: item.id, output_index, content_index: 0, delta, logprobs: [] });
     }
-    if (item.type !== "reasoning") await step.holdItem?.(item);
+    await (item.type === "reasoning" ? step.think?.() : step.holdItem?.(item));
     emit("response.output_item.done", { output_index, item });
   }
   await step.beforeEnd?.();
   if (step.end === "stall") return;
   if (step.end === "reset") return response.write("", () => response.destroy());
-  if (step.end === "error") emit("error", { code: "server_error", message: "Something broke", param: null });
+  if (step.end === "error")
+    emit("error", { code: "server_error", message: "Something broke", param: null, ...step.error });
   if (step.end === "failed")
     emit("response.failed", {
-      response: { ...reply, status: "failed", error: { code: step.code ?? "server_error", message: "Failed" } },
+      response: {
+        ...reply,
+        status: "failed",
+        error: { code: step.code ?? "server_error", message: "Failed", ...step.error },
+      },
     });
-  if (!step.end) emit(`response.${reply.status}`, { response: reply });
+  if (!step.end)
+    emit(`response.${reply.status}`, { response: { ...reply, output: step.listed?.(reply.output) ?? reply.output } });
   response.end();
 }

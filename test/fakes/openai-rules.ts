@@ -4,6 +4,7 @@ import { objectsIn } from "./server.js";
 const ANSWERS = {
   function_call: "function_call_output",
   custom_tool_call: "custom_tool_call_output",
+  shell_call: "shell_call_output",
   mcp_approval_request: "mcp_approval_response",
 };
 
@@ -23,6 +24,9 @@ export function objection(body, items, stored) {
     (wanted) => !body.tools.some((tool) => Object.keys(wanted).every((key) => tool[key] === wanted[key])),
   );
   if (stray) return `Tool choice ${JSON.stringify(stray)} not found in tools`;
+  if (body.input.some(({ type }) => !type)) return "Cannot determine type of 'item'";
+  if (["shell", "code_interpreter"].every((name) => body.tools?.some(({ type }) => type === name)))
+    return "code_interpreter and shell with an OpenAI-managed container cannot be used together at the same time";
   const open = new Set();
   const ids = new Set();
   for (const [i, item] of items.entries()) {
@@ -65,7 +69,37 @@ export function misfortune(body, items, trouble) {
       param: "reasoning.effort",
       message: "Unsupported parameter: 'reasoning.effort' is not supported with this model.",
     };
-  return undefined;
+  if (["no-reasoning", "no-encryption"].includes(body.model) && body.include?.includes("reasoning.encrypted_content"))
+    return { param: "include", message: "Encrypted content is not supported with this model." };
+  if (body.model === "unverified" && body.reasoning?.summary)
+    return {
+      param: "reasoning.summary",
+      message: "Your organization must be verified to generate reasoning summaries.",
+    };
+  if (JSON.stringify(items).length > trouble.allowance)
+    return { status: 429, code: "rate_limit_exceeded", message: "Request too large for m on tokens per min (TPM)." };
+  return localMisfortune(items, trouble);
+}
+
+function isJson(text) {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** As llama.cpp has it: a 500 is often about the request. */
+function localMisfortune(items, trouble) {
+  const crash = (message) => ({ status: 500, code: 500, type: "server_error", message });
+  if (trouble.textOnly && objectsIn(items).some(({ type }) => type === "input_image"))
+    return crash("image input is not supported - hint: if this is unexpected, you may need to provide the mmproj");
+  if (trouble.parsesArguments && items.some((item) => item.type === "function_call" && !isJson(item.arguments)))
+    return crash("Failed to parse tool call arguments as JSON");
+  if (trouble.wantsOutputText && items.some(({ role, content }) => role === "assistant" && !Array.isArray(content)))
+    return { message: "'type' must be 'output_text'" };
+  return trouble.crashesOn(JSON.stringify(items)) ? crash("Internal error") : undefined;
 }
 
 /** A stateless server, which does not say what it is that it cannot take. */
@@ -76,6 +110,7 @@ export function beyondCompatible({
   tools = [],
   tool_choice,
   text,
+  max_output_tokens,
   stream,
   store,
   ...rest

@@ -7,6 +7,7 @@ import { checkAgainst } from "./openai-spec.js";
 import { loopback, sendJson } from "./server.js";
 
 const API_KEY = "sk-test-0123456789abcdef";
+const PROBE = "Reply with OK.";
 const MARKER = /\[t\d+\]/;
 
 /** Steps of a script. Each answers one request. */
@@ -41,8 +42,20 @@ export async function fakeOpenAi({ respond, validate = false, compatible = false
     containersExpired: false,
     callsNoTool: false,
     longest: Number.POSITIVE_INFINITY,
+    /** In characters of input: what a minute's rate limit lets through. */
+    allowance: Number.POSITIVE_INFINITY,
+    /** In tokens. As with Ollama, what does not fit is cut without a word. */
+    context: Number.POSITIVE_INFINITY,
+    textOnly: false,
+    parsesArguments: false,
+    wantsOutputText: false,
+    /** Given the input as JSON, whether to answer with a 500 that explains nothing. */
+    crashesOn: () => false,
   };
   const check = validate ? checkAgainst : () => {};
+  /** The models whose last step was a failure. A script's failure is the server's, so the bot's probe meets it too. */
+  const failing = new Set();
+  const checks = [];
   let serial = 0;
 
   function stepFor(body, items, seen) {
@@ -51,13 +64,18 @@ export async function fakeOpenAi({ respond, validate = false, compatible = false
       const filled = model.fill(body.text.format.name, body.input[0].content);
       return filled.status ? filled : say(JSON.stringify(filled));
     }
-    if (body.tools?.[0]?.name === "confirm_setup")
-      return trouble.callsNoTool ? say("Hello.") : call("confirm_setup", {});
+    if (body.tools?.[0]?.name === "confirm_setup") {
+      checks.push(body);
+      const usage = { input: Math.min(Math.ceil(JSON.stringify(body).length / 4), trouble.context) };
+      return { ...(trouble.callsNoTool ? say("Hello.") : call("confirm_setup", {})), usage };
+    }
+    if (items[0].content === PROBE) return failing.has(body.model) ? httpError(503) : say("OK");
     if (!respond) requests.push(seen);
     // What came of a card needs no script.
     const isOutcome = items.at(-1).content?.startsWith?.('{"approval_outcome"');
     const step = respond?.(items, body) ?? scripts.get(seen.marker)?.shift() ?? (isOutcome ? say("Noted.") : undefined);
     if (!step) throw new Error(`No step is scripted for ${JSON.stringify(items.at(-1))}`);
+    failing[step.status || step.end ? "add" : "delete"](body.model);
     return step;
   }
 
@@ -90,7 +108,7 @@ export async function fakeOpenAi({ respond, validate = false, compatible = false
     const problem = objection(body, items, stored);
     if (problem) violations.push(problem);
     const error = problem ? { message: problem, param: "input" } : misfortune(body, items, trouble);
-    if (error) return refuse(400, error);
+    if (error) return refuse(error.status ?? 400, { ...error, status: undefined });
     const seen = { marker: MARKER.exec(JSON.stringify(items))?.[0], body, items, at: Date.now(), closed: false };
     response.on("close", () => Object.assign(seen, { closed: true }));
     const step = stepFor(body, items, seen);
@@ -111,9 +129,15 @@ export async function fakeOpenAi({ respond, validate = false, compatible = false
     stored,
     inBackground,
     check,
-    complete: (body) => answer(body, body.input, stepFor(body, body.input, { body })),
+    complete(body) {
+      const step = stepFor(body, body.input, { body });
+      return step.status
+        ? { status_code: step.status, body: { error: step.error } }
+        : { status_code: 200, body: answer(body, body.input, step) };
+    },
   });
   const { url, close } = await loopback(violations, async (request, raw, response, bytes) => {
+    response.setHeader("x-request-id", "req_1");
     function refuse(status, error, headers) {
       refused.push(error.code ?? error.message);
       sendJson(
@@ -134,6 +158,8 @@ export async function fakeOpenAi({ respond, validate = false, compatible = false
     requests,
     /** The requests for structured output, which `fill` answers. */
     forms,
+    /** The bodies of the requests that `doctor` makes. */
+    checks,
     fill: () => ({ summary: "Earlier talk.", ids: [], unfinished: [] }),
     /** The code or message of each refusal. */
     refused,

@@ -31,6 +31,9 @@ export const model = section({
   compact_at: count(1000, 10_000_000)
     .optional()
     .describe("Tokens at which a thread is shortened. By default, 100,000 on OpenAI and 24,000 elsewhere"),
+  max_output_tokens: count(16, 10_000_000)
+    .optional()
+    .describe("The most tokens that one call may write, reasoning included. By default, the model's own limit"),
   max_rounds: count(1, 100).default(10).describe("Rounds of tool calls in a turn, before the model must answer"),
   retries: count(0, 20).default(5).describe("Further tries of a call that fails"),
   idle_timeout: duration(1).prefault("30s").describe("Silence after which a call is tried again"),
@@ -77,6 +80,7 @@ export const hosted = section({
   }).describe("Searches files that you keep at the provider"),
   code_interpreter: toggle.default(false).describe("Runs code, with no network"),
   image_generation: toggle.default(false).describe("Makes images"),
+  shell: toggle.default(false).describe("Runs shell commands in the provider's container, with no network"),
 });
 
 /** In US dollars. */

@@ -3,9 +3,10 @@
 import { sum } from "#base/lib/money.js";
 import { loadFiles } from "#engine/files/records.js";
 import { lengthOf } from "#ports/model/length.js";
-import type { ModelRequest, Reply } from "#ports/model/model.js";
-import { backgroundIn, thisTurn } from "#ports/model/transcript.js";
-import { budgetsOf, isSpent } from "../usage/budgets.js";
+import type { FailureCause, ModelRequest, Reply } from "#ports/model/model.js";
+import { backgroundIn, isStoppedForSafety, thisTurn } from "#ports/model/transcript.js";
+import { type Budget, budgetsOf, isSpent, outputAllowed } from "../usage/budgets.js";
+import { usageRow } from "../usage/record.js";
 import { allowance } from "./allowance.js";
 import type { Conversation } from "./conversation.js";
 import { takeFullerCopies } from "./late-copies.js";
@@ -15,12 +16,20 @@ import { restateActions, summarise } from "./shorten.js";
 /** Whole turns, each with all its retries, so that a blip which many threads see at once does not open the circuit. */
 const OUTAGES_TO_BREAK = 2;
 
+const failedWith = (reply: Reply, ...causes: FailureCause[]): boolean =>
+  reply.kind === "failure" && causes.includes(reply.cause);
+
 const isOutage = (reply: Reply): boolean =>
-  reply.kind === "failure" && ["unavailable", "circuit"].includes(reply.cause);
+  reply.kind === "failure" && reply.cause === "unavailable" && !reply.serverIsUp;
 
-const isTooLong = (reply: Reply): boolean => reply.kind === "failure" && reply.cause === "too_long";
+/** One call of the model, and what it may spend. */
+interface Round {
+  conversation: Conversation;
+  rounds: number;
+  budgets: readonly Budget[];
+}
 
-function requestFor(conversation: Conversation, rounds: number): Omit<ModelRequest, "model"> {
+function requestFor({ conversation, rounds }: Round): Omit<ModelRequest, "model"> {
   const { services, signal, live, thread, recent } = conversation;
   return {
     recent,
@@ -41,31 +50,57 @@ function requestFor(conversation: Conversation, rounds: number): Omit<ModelReque
       live.takeBack();
       services.metrics.modelErrors.inc({ cause });
     },
+    onProbe: (usage) =>
+      conversation.checkpointAtOnce(({ write }) =>
+        write(usageRow(services, usage, { purpose: "probe", threadKey: thread.key })),
+      ),
   };
 }
 
-async function replyFrom(conversation: Conversation, rounds: number, withoutNewFiles = false): Promise<Reply> {
-  const { model, breakers } = conversation.services;
+async function replyFrom(round: Round, withoutNewFiles = false): Promise<Reply> {
+  const { conversation, budgets } = round;
+  const { model, breakers, config } = conversation.services;
   await restateActions(conversation);
-  const request = requestFor(conversation, rounds);
+  const request = requestFor(round);
   const { main, strong = main, fallback } = model.names;
   let reply: Reply = { kind: "failure", cause: "circuit" };
   for (const name of new Set([request.route ? strong : main, fallback ?? []].flat())) {
+    const maxOutputTokens = outputAllowed(budgets, name, config.model);
     const asked = await breakers.guard(
       `the model ${name}`,
       OUTAGES_TO_BREAK,
-      () => model.respond({ ...request, model: name, withoutNewFiles }),
+      () => model.respond({ ...request, model: name, maxOutputTokens, withoutNewFiles }),
       isOutage,
     );
     reply = asked?.value ?? reply;
-    if (!isOutage(reply)) break;
+    if (!failedWith(reply, "unavailable", "unprocessable", "circuit")) break;
   }
   conversation.resumed = false;
   return reply;
 }
 
+/** Shortens the thread if it is long, and again if the server cannot take it as it is. */
+async function replyWithin(round: Round): Promise<Reply> {
+  const { conversation } = round;
+  const { services, recent } = conversation;
+  const limit = services.model.summariseAt();
+  if (backgroundIn(recent) === undefined && lengthOf(recent) > limit) {
+    const summary = await summarise(conversation, limit / 4);
+    if (summary.kind === "failure") return summary;
+  }
+  let reply = await replyFrom(round);
+  if (failedWith(reply, "too_long", "unprocessable")) {
+    const summary = await summarise(conversation, 0);
+    if (summary.kind === "failure") return summary;
+    if (summary.kind === "shorter") reply = await replyFrom(round);
+  }
+  const hasNewFiles = thisTurn(recent).some((entry) => entry.kind === "attachment" && entry.fileId);
+  return failedWith(reply, "too_long") && hasNewFiles ? replyFrom(round, true) : reply;
+}
+
 export async function ask(conversation: Conversation, rounds: number): Promise<void> {
   const { services, recent, thread } = conversation;
+  if (isStoppedForSafety(recent)) return recordFailure(conversation, { kind: "failure", cause: "safety_stop" });
   const turn = thisTurn(recent);
   const spent = sum(turn.map((entry) => (entry.kind === "response" && entry.cost) || 0));
   const scope = `${thread.key} ${conversation.seqAt(recent.length - turn.length)}`;
@@ -75,14 +110,8 @@ export async function ask(conversation: Conversation, rounds: number): Promise<v
   const spentBudget = running ? undefined : budgets.find(isSpent);
   if (spentBudget) return recordSpent(conversation, spentBudget);
 
-  const limit = services.model.summariseAt();
-  if (!running && lengthOf(recent) > limit) await summarise(conversation, limit / 4);
-  let reply = await replyFrom(conversation, rounds);
-  if (isTooLong(reply) && (await summarise(conversation, 0))) reply = await replyFrom(conversation, rounds);
-  if (isTooLong(reply) && turn.some((entry) => entry.kind === "attachment" && entry.fileId))
-    reply = await replyFrom(conversation, rounds, true);
-  if (reply.kind !== "failure" && (await takeFullerCopies(conversation, reply))) return;
-  return reply.kind === "failure"
-    ? recordFailure(conversation, reply.cause)
-    : recordResponse(conversation, reply, budgets);
+  const reply = await replyWithin({ conversation, rounds, budgets });
+  if (reply.kind === "failure") return recordFailure(conversation, reply);
+  // What the provider's filter has stopped is not asked for again, with more or without.
+  if (reply.stop || !(await takeFullerCopies(conversation, reply))) await recordResponse(conversation, reply, budgets);
 }

@@ -32,6 +32,8 @@ async function answer(running: Running): Promise<void> {
   const { call, conversation } = running;
   const { tools, config } = conversation.services;
   if (call.type === "approval") return decline(running);
+  if (call.type === "shell")
+    return record(running, resultOf(refuse("Not run. Commands never run on the bot's machine.")));
   const isAllowed = (name: string): boolean => isAllowedIn(conversation.thread.place, name, config);
   const tool = tools.get(call.name);
   if (!tool)

@@ -2,13 +2,14 @@
 import { sql } from "drizzle-orm";
 import { LARGEST_UPLOAD, safeName } from "#base/lib/file-content.js";
 import { sum } from "#base/lib/money.js";
+import { oneLine, shorten } from "#base/lib/text.js";
 import { DAY, SECOND } from "#base/lib/time.js";
 import type { Writes } from "#engine/commit/commit.js";
 import { keepFile } from "#engine/files/records.js";
 import { startCooldown } from "#engine/outbox/cooldown.js";
 import type { Answer } from "#ports/chat/outgoing.js";
 import { lengthOf, tokensIn } from "#ports/model/length.js";
-import { type Answered, type FailureCause, noTokens } from "#ports/model/model.js";
+import { type Answered, type Failure, noTokens } from "#ports/model/model.js";
 import { type Entry, endsATurn, type ResponseEntry } from "#ports/model/transcript.js";
 import { type Payload, send } from "../replies/send.js";
 import { type Budget, isNearlySpent, nearlySpentNotice, spentNotice } from "../usage/budgets.js";
@@ -16,7 +17,17 @@ import { costOf } from "../usage/prices.js";
 import { usageRow } from "../usage/record.js";
 import { holdsCustomerData } from "./allowance.js";
 import type { Conversation } from "./conversation.js";
-import { CHECK_CARDS, CUTOFF_NOTICES, EMPTY_NOTICE, FAILURE_NOTICES, NO_FOLLOW_UP, OFFER_A_PERSON } from "./notices.js";
+import {
+  CHECK_CARDS,
+  CUTOFF_NOTICES,
+  EMPTY_NOTICE,
+  FAILURE_NOTICES,
+  NO_FOLLOW_UP,
+  OFFER_A_PERSON,
+  RAISE_THE_LIMIT,
+  UNASKED_NOTICES,
+} from "./notices.js";
+import { auditOfStop } from "./safety-stops.js";
 
 const notice = (text: string): Payload => ({ kind: "notice", phrase: [text] });
 
@@ -38,22 +49,31 @@ async function giveUp(
   conversation: Conversation,
   cause: string,
   words: { asked: string; unasked: string },
+  stop?: Failure["stop"],
 ): Promise<void> {
   const { live, thread } = conversation;
   const text = answerOwed(conversation.recent)
     ? words.asked + (thread.carded ? CHECK_CARDS : "") + OFFER_A_PERSON
     : words.unasked + NO_FOLLOW_UP;
+  const reason = stop?.explanation ? `\n\nThe provider says: ${shorten(oneLine(stop.explanation), 500)}` : "";
   await live.pause();
-  await conversation.checkpointAtOnce((step, append) => {
+  const write: Parameters<Conversation["checkpointAtOnce"]>[0] = (step, append) => {
     append({ kind: "failure", cause });
     step.write(sql`insert into model_failures (cause) values (${cause})`);
     live.handOver(step, []);
-    send(step, thread.place, notice(text));
+    send(step, thread.place, notice(text + reason));
+  };
+  if (!stop) return conversation.checkpointAtOnce(write);
+  await conversation.checkpoint(async (step, append) => {
+    write(step, append);
+    step.audit(auditOfStop(stop, thread, "turn"));
   });
 }
 
-export const recordFailure = (conversation: Conversation, cause: FailureCause): Promise<void> =>
-  giveUp(conversation, cause, { asked: FAILURE_NOTICES[cause], unasked: "The model is not answering" });
+export function recordFailure(conversation: Conversation, { cause, stop }: Failure): Promise<void> {
+  const unasked = UNASKED_NOTICES[cause] ?? "The model is not answering";
+  return giveUp(conversation, cause, { asked: FAILURE_NOTICES[cause], unasked }, stop);
+}
 
 export function recordSpent(conversation: Conversation, budget: Budget): Promise<void> {
   conversation.services.log.warn({ budget: budget.setting }, "a budget is used up");
@@ -108,15 +128,16 @@ export async function recordResponse(
   budgets: readonly Budget[],
 ): Promise<void> {
   const { live, thread, platform, services, recent } = conversation;
-  const { cutoff, made, unread, unreached, hosted } = reply;
+  const { cutoff, stop, made, unread, unreached, hosted } = reply;
   const response = asStored(conversation, reply);
   const parts = platform.split(response.text);
   const last = response.calls.length === 0;
   const silent = last && parts.length + made.length === 0 && answerOwed(recent) && !hasSpoken(recent);
+  const remedy = cutoff === "length" && services.config.model.max_output_tokens ? RAISE_THE_LIMIT : "";
   const notices = [
     ...unread.map((name) => `I could not read ${name}. The model provider would not take it.`),
     ...(last ? unreached : []).map((name) => `The model provider could not reach ${name}, so I answered without it.`),
-    ...(cutoff ? [CUTOFF_NOTICES[cutoff]] : silent ? [EMPTY_NOTICE] : []),
+    ...(cutoff ? [CUTOFF_NOTICES[cutoff] + remedy] : silent ? [EMPTY_NOTICE] : []),
   ];
   const warnings = budgets
     .map((budget) => ({ ...budget, spent: budget.spent + (response.cost ?? 0) }))
@@ -140,11 +161,12 @@ export async function recordResponse(
     if (speaks) live.handOver(step, answer);
     send(step, thread.place, ...uploadsOf(step, thread.key, made), ...notices.map(notice));
   };
-  if (warnings.length + hosted.length === 0) {
+  if (warnings.length + hosted.length === 0 && !stop) {
     await conversation.checkpointAtOnce(write);
   } else {
     await conversation.checkpoint(async (step, append) => {
       write(step, append);
+      if (stop) step.audit(auditOfStop(stop, thread, "turn"));
       for (const tool of hosted)
         step.audit({
           event: "tool_call",

@@ -3,8 +3,8 @@ import { and, gte, lt, sql } from "drizzle-orm";
 import type { Config } from "#base/config/schema.js";
 import { type Db, only } from "#base/db/database.js";
 import type { Logger } from "#base/lib/log.js";
-import type { Model } from "#ports/model/model.js";
-import { DOLLAR, inDollars, isPriced } from "./prices.js";
+import { FEWEST_OUTPUT_TOKENS, type Model } from "#ports/model/model.js";
+import { DOLLAR, inDollars, isPriced, outputTokensFor } from "./prices.js";
 import { usage } from "./tables.js";
 
 const WARN_AT = 0.8;
@@ -67,6 +67,17 @@ export async function budgetsOf(
 
 export const isSpent = ({ spent, limit }: Budget): boolean => spent >= limit;
 export const isNearlySpent = ({ spent, limit }: Budget): boolean => spent >= limit * WARN_AT;
+
+/** `model.max_output_tokens`, or fewer if that is all that a budget still pays for. */
+export function outputAllowed(
+  budgets: readonly Budget[],
+  model: string,
+  { max_output_tokens: most, prices }: Config["model"],
+): number | undefined {
+  if (most === undefined) return undefined;
+  const affordable = budgets.map(({ limit, spent }) => outputTokensFor(limit - spent, model, prices));
+  return Math.max(FEWEST_OUTPUT_TOKENS, Math.min(most, ...affordable));
+}
 
 export const budgetSpent = async (payer: Payer, person?: string): Promise<Budget | undefined> =>
   (await budgetsOf(payer, person)).find(isSpent);

@@ -30,6 +30,12 @@ export function costOf(usage: Usage, own: Readonly<Record<string, Price>>): numb
   return Math.round(((perMillion * DOLLAR) / 1e6) * (usage.batched ? 0.5 : 1));
 }
 
+/** How many output tokens that much pays for. There is no limit to those that are free or have no price. */
+export function outputTokensFor(cost: number, model: string, own: Readonly<Record<string, Price>>): number {
+  const { output, call } = { ...LISTED.get(model), ...own[model] };
+  return output && call === undefined ? Math.floor((cost * 1e6) / (output * DOLLAR)) : Number.POSITIVE_INFINITY;
+}
+
 export const isPriced = (model: string, own: Readonly<Record<string, Price>>): boolean =>
   costOf({ ...noTokens(model), inputTokens: 1, outputTokens: model.includes("embed") ? 0 : 1 }, own) !== undefined;
 

@@ -1,7 +1,7 @@
 import { bigint, bigserial, index, integer, pgTable, text } from "drizzle-orm/pg-core";
 import { instant } from "#base/db/database.js";
 
-const PURPOSES = ["turn", "hosted", "summary", "transcription", "embeddings", "digest", "evaluation"] as const;
+const PURPOSES = ["turn", "hosted", "summary", "probe", "transcription", "embeddings", "digest", "evaluation"] as const;
 export type Purpose = (typeof PURPOSES)[number];
 
 /** One row for each call of a model or a hosted tool. It holds no text, and outlives the thread. */

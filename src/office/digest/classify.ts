@@ -8,6 +8,8 @@ import { type Db, together } from "#base/db/database.js";
 import { UserError } from "#base/lib/errors.js";
 import { allEnded, inBatches } from "#base/lib/lists.js";
 import { backoff, SECOND } from "#base/lib/time.js";
+import { appendAudit } from "#engine/audit/append.js";
+import { auditOfStop } from "#flow/conversation/safety-stops.js";
 import { budgetSpent } from "#flow/usage/budgets.js";
 import type { Batches, FailureCause, Model } from "#ports/model/model.js";
 import { type Due, dueSchema, keepLabels, LABELS, textOfThread, threadsToLabel } from "./labels.js";
@@ -39,9 +41,11 @@ export async function classifyDirectly(classifier: Classifier, since: Date): Pro
     if (await budgetSpent(classifier)) halt ??= "budget";
     if (halt) return;
     const filled = await model.fill(LABELS, await textOfThread(db, thread.key), signal);
+    const { stop } = filled;
+    if (stop) await db.transaction((tx) => appendAudit(tx, [auditOfStop(stop, thread, "digest")]));
     if (filled.kind === "filled") await db.execute(together(keepLabels(config, thread, filled), sql`select`));
     // One thread's text can be turned down, and the next still be taken.
-    else if (!["rejected", "too_long", "flagged"].includes(filled.cause)) halt ??= filled.cause;
+    else if (!stop && !["rejected", "too_long"].includes(filled.cause)) halt ??= filled.cause;
     onProgress?.(++done, due.length);
   }
   await allEnded(due.map((thread) => limit(() => classify(thread))));
@@ -72,6 +76,8 @@ async function collect(
       for (const [index, thread] of mine.length > 0 ? due.entries() : []) {
         const filled = state.filled.get(String(index));
         if (filled) await tx.execute(together(keepLabels(config, thread, filled), sql`select`));
+        const stop = filled?.stop ?? state.stopped?.get(String(index));
+        if (stop) await appendAudit(tx, [auditOfStop(stop, thread, "digest")]);
       }
     });
     await batches.clear(batch.batchId ?? "");

@@ -8,7 +8,7 @@ import { transcript } from "#flow/conversation/tables.js";
 import { usageRow } from "#flow/usage/record.js";
 import { wordsOf } from "#ports/model/length.js";
 import type { Filled, Form } from "#ports/model/model.js";
-import { entrySchema } from "#ports/model/transcript.js";
+import { entrySchema, withoutFlagged } from "#ports/model/transcript.js";
 
 const LATEST_ENTRIES = 80;
 const LONGEST_TEXT = 24_000;
@@ -48,12 +48,18 @@ export const LABELS: Form<Labels> = {
 export const dueSchema = z.object({ key: z.string(), upTo: z.number() });
 export type Due = z.infer<typeof dueSchema>;
 
-/** Those in which something has been said since then, and since they were last labelled. */
+/**
+ * Those in which something has been said since then, and since they were last labelled. None is sent again that the
+ * provider has stopped, or has once refused to label.
+ */
 export function threadsToLabel(db: Db, since: Date): Promise<Due[]> {
   const asking = sql`
     select thread_key as key, max(seq) as "upTo" from transcript left join thread_labels using (thread_key)
-    where created_at >= ${since.toISOString()}::timestamptz
-    group by thread_key having max(seq) > coalesce(max(up_to), 0) order by 1`;
+    where created_at >= ${since.toISOString()}::timestamptz and thread_key not in (
+      select thread_key from audit where event = 'safety_stop' and facts ->> 'during' = 'digest')
+    group by thread_key
+    having max(seq) > coalesce(max(up_to), 0) and count(*) filter (where entry ->> 'cause' = 'safety_stop') = 0
+    order by 1`;
   return rowsOf(db, asking, dueSchema);
 }
 
@@ -65,10 +71,8 @@ export async function textOfThread(db: Db, key: string): Promise<string> {
     .where(eq(transcript.threadKey, key))
     .orderBy(desc(transcript.seq))
     .limit(LATEST_ENTRIES);
-  const lines = rows
-    .toReversed()
-    .flatMap(({ entry }) => entrySchema.safeParse(entry).data ?? [])
-    .map((entry) => shorten(wordsOf(entry), 1500));
+  const entries = rows.toReversed().flatMap(({ entry }) => entrySchema.safeParse(entry).data ?? []);
+  const lines = withoutFlagged(entries).map((entry) => shorten(wordsOf(entry), 1500));
   return lines.filter(Boolean).join("\n").slice(-LONGEST_TEXT).toWellFormed() || "(empty)";
 }
 

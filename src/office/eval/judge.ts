@@ -18,12 +18,14 @@ const VERDICT: Form<z.infer<typeof verdictSchema>> = {
 
 /** Leaves out what only the model saw. */
 export const seenByPeople = (lines: readonly Line[]): Line[] =>
-  lines.filter(({ from }) => from !== "call" && from !== "result");
+  lines.filter(({ from }) => !["call", "result", "reasoning"].includes(from));
 
 /** Gives the first statement that does not hold, with the judge's reason. */
 export async function firstUnmet(stage: Stage, statements: readonly string[]): Promise<string | undefined> {
+  // What the model meant to do is no evidence of what it did.
+  const conversation = stage.lines.filter(({ from }) => from !== "reasoning");
   for (const statement of statements) {
-    const { holds, reason } = await stage.consult(VERDICT, JSON.stringify({ statement, conversation: stage.lines }));
+    const { holds, reason } = await stage.consult(VERDICT, JSON.stringify({ statement, conversation }));
     if (!holds) return `the judge finds that "${statement}" does not hold: ${reason}`;
   }
   return undefined;

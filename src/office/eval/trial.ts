@@ -35,7 +35,7 @@ export interface Stage {
   cards(): Promise<SeenCard[]>;
   /** The names of the tools that the model has called. */
   readonly called: readonly string[];
-  /** What a person would have seen, and between that the model's calls. */
+  /** What a person would have seen, and between that the model's reasoning and calls. */
   readonly lines: readonly Line[];
   store(): Promise<Store>;
   /** Asks the judging model. */

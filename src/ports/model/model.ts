@@ -24,6 +24,8 @@ export interface ModelRequest {
   /** An earlier worker may already have sent this request. */
   resumed: boolean;
   mayCallTools: boolean;
+  /** Reasoning included. */
+  maxOutputTokens?: number;
   /** The attachments that no response has seen yet are left out, since it is too long with them. */
   withoutNewFiles?: boolean;
   /** Whether a tool may be used here, by its name. */
@@ -37,6 +39,8 @@ export interface ModelRequest {
   onStarted(id: string): Promise<void>;
   /** A call has failed. What `onText` has been given is void, and any further try starts the answer again. */
   onRetry(cause: FailureCause): void;
+  /** A small call of its own was made, to see whether a server that fails on this request answers others. */
+  onProbe(usage: Usage): Promise<void>;
 }
 
 /** Of one model, or of one hosted tool. */
@@ -62,15 +66,44 @@ export const noTokens = (model: string): Usage => ({
 });
 
 /** The tools that run at the provider. */
-export const HOSTED = ["web_search", "file_search", "code_interpreter", "image_generation", "mcp"] as const;
+export const HOSTED = ["web_search", "file_search", "code_interpreter", "image_generation", "shell", "mcp"] as const;
 
-export type FailureCause = "key" | "quota" | "model" | "too_long" | "flagged" | "rejected" | "unavailable" | "circuit";
+/** The Responses API takes no lower limit. */
+export const FEWEST_OUTPUT_TOKENS = 16;
+
+export type FailureCause =
+  | "key"
+  | "quota"
+  | "model"
+  | "too_long"
+  /** The provider's filter has refused some words, and the thread can go on without them. */
+  | "flagged"
+  /** The provider has stopped the whole conversation. */
+  | "safety_stop"
+  | "rejected"
+  /** The server fails on this conversation in every form, and answers others. */
+  | "unprocessable"
+  | "unavailable"
+  | "circuit";
 export type Cutoff = "length" | "filter" | "refusal";
+
+/** A provider's refusal on grounds of policy. It is final: the request goes nowhere again, in any form. */
+export interface SafetyStop {
+  code: string;
+  /** The provider's own, meant for people. */
+  explanation?: string;
+  requestId?: string;
+  responseId?: string;
+}
 
 /** Trying again will not help, or has not. */
 export interface Failure {
   kind: "failure";
   cause: FailureCause;
+  /** With `flagged` and `safety_stop`. */
+  stop?: SafetyStop;
+  /** It was rate-limited, or has answered another request meanwhile, so this is no sign of an outage. */
+  serverIsUp?: boolean;
 }
 
 export interface Answered {
@@ -78,6 +111,8 @@ export interface Answered {
   response: ResponseEntry;
   usage: Usage;
   cutoff?: Cutoff;
+  /** The provider's filter has cut it short. */
+  stop?: SafetyStop;
   /** The name of a hosted tool, for each time that it ran. */
   hosted: string[];
   /** What those made. One that could not be fetched has no bytes. */
@@ -102,12 +137,14 @@ export interface Filled<Value> {
   kind: "filled";
   value?: Value;
   usage: Usage;
+  /** The provider's filter has cut it short. */
+  stop?: SafetyStop;
 }
 
 export type BatchState<Value> =
   | { kind: "running"; done: number; total: number }
-  /** By the id that each text was given. Those that failed are missing. */
-  | { kind: "ended"; filled: Map<string, Filled<Value>>; problem?: string };
+  /** By the id that each text was given. Those that failed are missing, unless the provider has `stopped` them. */
+  | { kind: "ended"; filled: Map<string, Filled<Value>>; stopped?: Map<string, SafetyStop>; problem?: string };
 
 /** Forms at half the price, within a day. These reject when the provider fails. */
 export interface Batches {

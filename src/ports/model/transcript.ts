@@ -7,8 +7,11 @@ const callSchema = z.object({
   name: z.string(),
   /** JSON. A custom tool's text is its `input`. */
   arguments: z.string(),
-  /** A function's call has none. An `approval` is the provider asking whether it may run a hosted tool. */
-  type: z.enum(["custom", "approval"]).optional(),
+  /**
+   * A function's call has none. An `approval` is the provider asking whether it may run a hosted tool, and a `shell` is
+   * commands that it wants run here. Both are always declined.
+   */
+  type: z.enum(["custom", "approval", "shell"]).optional(),
 });
 export type Call = z.infer<typeof callSchema>;
 
@@ -17,12 +20,16 @@ const responseSchema = z.object({
   /** What the model said to the thread. */
   text: z.string(),
   calls: z.array(callSchema),
+  /** The provider's summary of the model's reasoning, where it gives one. */
+  reasoning: z.string().optional(),
   /** How long the conversation is with it, roughly. */
   tokens: z.number().optional(),
   /** What it cost, as far as that is known. */
   cost: z.number().optional(),
   /** Something before it was about a customer. */
   customerData: z.boolean().optional(),
+  /** The provider's filter has cut it short. */
+  filtered: z.boolean().optional(),
   /** The provider has put a shorter form in place of all that came before. */
   compacted: z.boolean().optional(),
   /** The provider's own record, which only its adapter reads. */
@@ -32,6 +39,8 @@ const responseSchema = z.object({
     /** Present if the provider has stored the response. */
     id: z.string().optional(),
     conversation: z.string().optional(),
+    /** Under which the provider has cached the thread so far. */
+    cacheKey: z.string().optional(),
     /** It was cut short, or has a call that gets no answer, so the provider cannot carry on from it. */
     broken: z.boolean().optional(),
     items: z.array(z.looseObject({ type: z.string() })),
@@ -107,13 +116,17 @@ export const endsATurn = (entry: Entry | undefined): boolean =>
 
 export const thisTurn = (entries: readonly Entry[]): Entry[] => entries.slice(entries.findLastIndex(endsATurn) + 1);
 
+/** No response follows a safety stop, so it stays among a thread's recent entries until somebody resets the thread. */
+export const isStoppedForSafety = (recent: readonly Entry[]): boolean =>
+  recent.some((entry) => entry.kind === "failure" && entry.cause === "safety_stop");
+
 /** Leaves out the words that the provider's filter has stopped, which would stop every later request too. */
 export function withoutFlagged(entries: readonly Entry[]): Entry[] {
   let flagged = false;
   const isKept = (entry: Entry): boolean => {
-    if (entry.kind === "response") flagged = false;
+    if (entry.kind === "response") flagged = entry.filtered === true;
     if (entry.kind === "failure") flagged ||= entry.cause === "flagged";
-    return !flagged || !["message", "overheard", "attachment", "result"].includes(entry.kind);
+    return !flagged || !["message", "overheard", "attachment", "response", "result"].includes(entry.kind);
   };
   return entries.toReversed().filter(isKept).toReversed();
 }

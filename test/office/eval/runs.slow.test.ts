@@ -196,3 +196,19 @@ test(
   },
   LONG,
 );
+
+test(
+  "a failure shows the model's reasoning, which the judge is not given",
+  async () => {
+    const { run, write, model } = await desk({
+      respond: () => say("No.", { summary: ["It seems too old to refund."] }),
+    });
+    model.fill = () => ({ reason: "It does not.", holds: false });
+    write("case.yaml", { name: "late", steps: [{ say: "Refund 5 on #W1" }], expect: { judge: "It offers a refund" } });
+    expect((await run("case.yaml")).stdout).toMatch(
+      /FAILED late.*reasoning: It seems too old to refund\.\n +bot: +No\./s,
+    );
+    expect(model.forms.map(({ body }) => body.input[0].content)).toEqual([expect.not.stringContaining("too old")]);
+  },
+  LONG,
+);

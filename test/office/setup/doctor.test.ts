@@ -80,6 +80,20 @@ test("a compatible server that lists no models is still tried", async () => {
   expect(await check("Model", variables)).toMatch(/^note .*\nok .* made a tool call.$/);
 });
 
+test("the real instructions and tools are sent, and a context that cuts them or a short thread is noticed", async () => {
+  const { variables, trouble, checks } = await serve(fakeOpenAi);
+  const config = { instructions: "Sign as Kim." };
+  expect(await check("Model", variables, config)).not.toMatch(/^fail/m);
+  expect([checks[0].instructions, checks[0].tools.map(({ name }) => name)]).toEqual([
+    expect.stringMatching(/.{1000}Sign as Kim/s),
+    expect.arrayContaining(["refund_order", "list_cards"]),
+  ]);
+  for (trouble.context of [2048, 4096, 8192])
+    expect(await check("Model", variables)).toMatch(/\nfail The server cuts long requests.*OLLAMA_CONTEXT_LENGTH/);
+  trouble.longest = 20_000;
+  expect(await check("Model", variables)).toMatch(/\nfail The server has no room.*--ctx-size/);
+});
+
 test("on Slack: a missing scope, a person who is not there, too few approvers, and a channel that the bot is not in", async () => {
   const { workspace, variables, people } = await serve(fakeSlack);
   workspace.scopes = workspace.scopes.filter((scope) => scope !== "files:read");
