@@ -1,6 +1,7 @@
 import iconv from "iconv-lite";
 import { createEmbedder } from "#adapters/openai/embeddings.js";
-import type { Settings } from "#base/config/settings.js";
+import { isOpenAi } from "#base/config/model.js";
+import { hasModel, type Settings } from "#base/config/settings.js";
 import type { Db } from "#base/db/database.js";
 import { UserError } from "#base/lib/errors.js";
 import { progressBar } from "#base/lib/progress.js";
@@ -14,10 +15,11 @@ import { findFiles } from "#office/knowledge/files.js";
 import { type Held, listDocuments, revisionOf } from "#office/knowledge/reads.js";
 import { removeNamed } from "#office/knowledge/remove.js";
 import { amongSamples, createSearch } from "#office/knowledge/search.js";
+import { syncVectorStore } from "#office/knowledge/sync.js";
 import type { Article } from "#ports/knowledge/section.js";
 import type { Embedder } from "#ports/model/embedder.js";
 import { sampleArticles } from "#tools/backends/store/data/sample-articles.js";
-import { loadContext, print, unlessNoDatabase, warn, withDatabase } from "./context.js";
+import { type Context, loadContext, print, unlessNoDatabase, warn, withDatabase } from "./context.js";
 
 const HOW_TO_ADD = "Add your own with: countersign knowledge add PATH";
 
@@ -56,6 +58,39 @@ async function embed(db: Db, embedder: Embedder): Promise<string[]> {
   }
 }
 
+/** Gives what went wrong, if anything did. With no `knowledge.vector_store` it does nothing, and loads no SDK. */
+async function sync(db: Db, { settings, log }: Context): Promise<string[]> {
+  const { knowledge, hosted, model } = settings.config;
+  const id = knowledge.vector_store;
+  if (!id) return [];
+  const behind = `The documents here are up to date, but the vector store ${id} is not. Run countersign knowledge add on any of your documents or folders to finish.`;
+  if (!hasModel(settings)) return ["knowledge.vector_store needs OPENAI_API_KEY.", behind];
+  const [{ providerFor }, { openVectorStore }] = await Promise.all([
+    import("#adapters/openai/openai.js"),
+    import("#adapters/openai/vector-store.js"),
+  ]);
+  try {
+    const store = openVectorStore(
+      providerFor(settings, settings.env.LOG_LEVEL ? log : log.child({}, { level: "silent" })),
+      id,
+    );
+    const { uploaded, removed, faults } = await syncVectorStore(db, store, (total) => progressBar("Uploading", total));
+    await print(
+      printable(
+        `Vector store ${id}: ${plural(uploaded, "document")} uploaded, ${removed.toLocaleString("en")} removed.\n`,
+      ),
+    );
+    if (!hosted.file_search?.vector_store_ids.includes(id) || !isOpenAi(model, settings.env.OPENAI_BASE_URL))
+      warn(
+        `The model searches ${id} only if hosted.file_search.vector_store_ids lists it, and model.provider is openai.`,
+      );
+    return faults.length > 0 ? [...faults, behind] : [];
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    return [error.message, behind];
+  }
+}
+
 export async function addKnowledge(paths: string[], { encoding }: { encoding?: string }): Promise<void> {
   if (encoding !== undefined && !iconv.encodingExists(String(encoding)))
     throw new UserError(`--encoding "${encoding}" is not known. Write it like windows-1250 or shift_jis.`);
@@ -73,14 +108,17 @@ export async function addKnowledge(paths: string[], { encoding }: { encoding?: s
     const progress = progressBar("Adding", files.length);
     const tally = await addFiles(db, found, { progress, encoding }).finally(progress.done);
     if (Object.values(tally).every((count) => count === 0))
-      return [`There are no documents in ${paths.join(", ")}. Markdown, text, HTML, PDF, DOCX, CSV and XLSX are read.`];
+      return [
+        `There are no documents in ${paths.join(", ")}. Markdown, text, HTML, PDF, DOCX, CSV and XLSX are read.`,
+        ...(await sync(db, context)),
+      ];
     const facts = { added: tally.added, updated: tally.updated, removed: tally.removed };
     if (Object.values(facts).some(Boolean)) await record(db, "knowledge_add", facts, paths);
     await print(summary(tally));
     if (hadSamples && tally.added > 0) await print("The sample articles are retired.\n");
     const embedder = createEmbedder(context.settings, context.log, recordingEmbeddings(db, context.settings.config));
-    const unembedded = embedder ? await embed(db, embedder) : [];
-    return tally.leftOut > 0 ? [...unembedded, `Left out ${plural(tally.leftOut, "file")}, named above.`] : unembedded;
+    const unsent = [...(embedder ? await embed(db, embedder) : []), ...(await sync(db, context))];
+    return tally.leftOut > 0 ? [...unsent, `Left out ${plural(tally.leftOut, "file")}, named above.`] : unsent;
   });
   if (faults.length > 0) throw new UserError(faults.join("\n"));
 }
@@ -113,13 +151,15 @@ export async function listKnowledge({ json }: { json?: boolean }): Promise<void>
 }
 
 export async function removeKnowledge(names: string[]): Promise<void> {
-  const removed = await withDatabase(loadContext(), "mend", async (db) => {
-    const gone = await removeNamed(db, names);
-    await record(db, "knowledge_remove", { removed: gone.length }, names);
-    return gone;
+  const context = loadContext();
+  const faults = await withDatabase(context, "mend", async (db) => {
+    const removed = await removeNamed(db, names);
+    await record(db, "knowledge_remove", { removed: removed.length }, names);
+    const sources = shorten(removed.map(({ source }) => source).join(", "), 200);
+    await print(printable(`Removed ${plural(removed.length, "document")}: ${sources}\n`));
+    return sync(db, context);
   });
-  const sources = shorten(removed.map(({ source }) => source).join(", "), 200);
-  await print(printable(`Removed ${plural(removed.length, "document")}: ${sources}\n`));
+  if (faults.length > 0) throw new UserError(faults.join("\n"));
 }
 
 export async function searchKnowledge(words: string[], { json }: { json?: boolean }): Promise<void> {

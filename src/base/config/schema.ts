@@ -172,6 +172,9 @@ export const configSchema = section({
       .preprocess((name) => (/^(off|false|no|none)$/i.test(String(name)) ? "off" : name), text)
       .default("text-embedding-3-small")
       .describe("The model for search by meaning, or off"),
+    vector_store: text
+      .optional()
+      .describe("A vector store at the provider, which knowledge add and remove keep in step for hosted.file_search"),
   }).prefault({}),
 }).refine(
   ({ hosted, mcp }) => hosted.web_search?.allowed_domains.length !== 0 || !mcp.some((server) => server.hosted),

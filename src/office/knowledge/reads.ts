@@ -47,6 +47,11 @@ export function sectionsById(db: Db, ids: readonly number[]): Promise<StoredSect
     .where(sql`${id} = any(${`{${ids.join()}}`}::text::int[])`);
 }
 
+export function sectionsOfDocument(db: Db, path: string): Promise<Section[]> {
+  const { id, title, body } = sections;
+  return db.select({ title, body }).from(sections).where(eq(sections.path, path)).orderBy(id);
+}
+
 const vectorFrom = (model: string): ReturnType<typeof and> =>
   and(eq(vectors.model, model), eq(vectors.digest, sections.digest));
 
