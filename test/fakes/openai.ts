@@ -53,7 +53,7 @@ export async function fakeOpenAi({ respond, validate = false, compatible = false
     crashesOn: () => false,
   };
   const check = validate ? checkAgainst : () => {};
-  /** The models whose last step was a failure. A script's failure is the server's, so the bot's probe meets it too. */
+  /** The threads whose last step was an outage. A script's outage is the server's, so one probe for each meets it too. */
   const failing = new Set();
   const checks = [];
   let serial = 0;
@@ -69,13 +69,13 @@ export async function fakeOpenAi({ respond, validate = false, compatible = false
       const usage = { input: Math.min(Math.ceil(JSON.stringify(body).length / 4), trouble.context) };
       return { ...(trouble.callsNoTool ? say("Hello.") : call("confirm_setup", {})), usage };
     }
-    if (items[0].content === PROBE) return failing.has(body.model) ? httpError(503) : say("OK");
+    if (items[0].content === PROBE) return failing.delete([...failing].at(-1)) ? httpError(503) : say("OK");
     if (!respond) requests.push(seen);
     // What came of a card needs no script.
     const isOutcome = items.at(-1).content?.startsWith?.('{"approval_outcome"');
     const step = respond?.(items, body) ?? scripts.get(seen.marker)?.shift() ?? (isOutcome ? say("Noted.") : undefined);
     if (!step) throw new Error(`No step is scripted for ${JSON.stringify(items.at(-1))}`);
-    failing[step.status || step.end ? "add" : "delete"](body.model);
+    failing[step.status >= 500 || step.end ? "add" : "delete"](seen.marker ?? JSON.stringify(items[0]));
     return step;
   }
 

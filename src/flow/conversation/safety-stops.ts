@@ -14,7 +14,7 @@ export function auditOfStop(
     event: "safety_stop",
     threadKey: key,
     requesters,
-    facts: { code: shorten(code, 100), during, request_id: requestId, response_id: responseId },
+    facts: { why: shorten(code, 100), during, request_id: requestId, response_id: responseId },
     text: explanation && shorten(explanation, 2000),
   };
 }

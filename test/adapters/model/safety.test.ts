@@ -64,7 +64,7 @@ describe("in a thread", () => {
     const thread = await w.answered([{ ...refund, text: "Half", end: "failed", error: HELD }]);
     expect(thread.texts()).toEqual([expect.stringMatching(/safety monitoring.*nobody asked for/s)]);
     expect((await stops()).at(-1)).toMatchObject({
-      facts: { code: HELD.code, during: "turn", response_id: thread.requests()[0].reply.id, request_id: "req_1" },
+      facts: { why: HELD.code, during: "turn", response_id: thread.requests()[0].reply.id, request_id: "req_1" },
     });
     await w.restart();
     await goOn(thread, "go on anyway");
@@ -83,7 +83,7 @@ describe("in a thread", () => {
 
   test("an answer that the filter cuts short, or that is a refusal, runs no call", async () => {
     const filtered = await w.answered([{ ...refund, incomplete: "content_filter" }]);
-    expect((await stops()).at(-1).facts).toMatchObject({ code: "content_filter" });
+    expect((await stops()).at(-1).facts).toMatchObject({ why: "content_filter" });
     await goOn(filtered, `hello ${filtered.marker}`, [say("Hi.")]);
     expect(filtered.requests().at(-1).items).toEqual([expect.objectContaining({ role: "user" })]);
     const refused = await w.answered([{ ...refund, refusal: "No." }]);
@@ -118,6 +118,6 @@ describe("in a thread", () => {
     w.model.fill = (_name, text) => sent.push(text) && httpError(400, { code: "bio_policy" });
     for (const _run of [1, 2]) await classify({ db: w.db, config, model, signal: new AbortController().signal }, since);
     expect(sent).toEqual(["The assistant gave no answer (flagged)."]);
-    expect((await stops()).at(-1).facts).toMatchObject({ code: "bio_policy", during: "digest" });
+    expect((await stops()).at(-1).facts).toMatchObject({ why: "bio_policy", during: "digest" });
   });
 });

@@ -8,7 +8,7 @@ import { call, calls, say } from "../../fakes/openai.js";
 import { gate } from "../../support/wait.js";
 import { adapterAlone } from "./alone.js";
 
-const IDLE = 400;
+const IDLE = 600;
 const impatient = { model: { idle_timeout: IDLE }, hosted: { shell: true } };
 const two = calls(["get_order", { order_id: "W1" }], ["get_order", { order_id: "W2" }]);
 const ordersIn = ({ response }) => response.calls.map((each) => JSON.parse(each.arguments).order_id);

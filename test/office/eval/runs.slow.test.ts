@@ -204,7 +204,9 @@ test(
       respond: () => say("No.", { summary: ["It seems too old to refund."] }),
     });
     model.fill = () => ({ reason: "It does not.", holds: false });
-    write("case.yaml", { name: "late", steps: [{ say: "Refund 5 on #W1" }], expect: { judge: "It offers a refund" } });
+    write("case.yaml", [
+      { name: "late", steps: [{ say: "Refund 5 on #W1" }], expect: { rubric: "It offers a refund" } },
+    ]);
     expect((await run("case.yaml")).stdout).toMatch(
       /FAILED late.*reasoning: It seems too old to refund\.\n +bot: +No\./s,
     );
