@@ -34,12 +34,17 @@ export async function replyTimes(rig: Rig, turns: number, thread?: string): Prom
 const peakMegabytes = (pid: number): number =>
   Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1024;
 
-/** No call is answered before all 1,000 are waiting, however long they take to arrive. */
-export async function crowd(rig: Rig, pid: number): Promise<{ seconds: number; megabytes: number }> {
-  rig.modelDelayMs = 5000;
-  rig.modelGate = until("1,000 model calls at once", () => rig.waiting === 1000, 60_000);
+/** No call is answered before all of them are waiting, however long they take to arrive. */
+export async function crowd(
+  rig: Rig,
+  pid: number,
+  threads: number,
+  modelSeconds: number,
+): Promise<{ seconds: number; megabytes: number }> {
+  rig.modelDelayMs = modelSeconds * 1000;
+  rig.modelGate = until(`${threads} model calls at once`, () => rig.waiting === threads, 60_000);
   const began = performance.now();
-  await Promise.all(Array.from({ length: 1000 }, () => rig.send().answered));
+  await Promise.all(Array.from({ length: threads }, () => rig.send().answered));
   Object.assign(rig, { modelDelayMs: 0, modelGate: undefined });
   return { seconds: (performance.now() - began) / 1000, megabytes: peakMegabytes(pid) };
 }

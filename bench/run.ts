@@ -1,20 +1,32 @@
-// `npm run bench [compare] [crowd] [resume] [growth]`. docs/performance.md has the method and the figures.
-import { spawnSync } from "node:child_process";
+// `npm run bench [compare] [crowd] [resume] [growth] [-- --short]`. docs/performance.md has the method and the figures.
+import { execFileSync } from "node:child_process";
 import { existsSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
+import { MINUTE, withTimeout } from "#base/lib/time.js";
 import { spawnBot } from "../test/support/binary.js";
 import { ownServers } from "../test/support/servers.js";
 import { crowd, median, replyTimes, secondsToResume, turnsPerSecond } from "./measures.js";
 import { createRig } from "./rig.js";
+import { FULL, SHORT } from "./sizes.js";
 
 const PEER = fileURLToPath(new URL("./peer/", import.meta.url));
-const ROUNDS = 5;
-const WARM_UP = 3000;
+
+const { values, positionals } = parseArgs({ options: { short: { type: "boolean" } }, allowPositionals: true });
+const size = values.short ? SHORT : FULL;
+/** A bot that never answers must fail the run, and not hang it. */
+const LONGEST_PART = (values.short ? 2 : 30) * MINUTE;
 
 const report = (line: string): boolean => process.stdout.write(`${line}\n`);
-const fixed = (value: number, digits = 1): string => value.toFixed(digits);
+const count = (value: number): string => value.toLocaleString("en-US");
+
+function fixed(value: number, digits = 1): string {
+  if (!(Number.isFinite(value) && value > 0))
+    throw new Error(`A figure came out as ${value}, so nothing was measured.`);
+  return value.toFixed(digits);
+}
 
 const [rig, servers] = await Promise.all([createRig(), ownServers()]);
 const config = {
@@ -65,20 +77,20 @@ async function growTo(threads: number): Promise<void> {
 const PARTS: Record<string, () => Promise<void>> = {
   async compare() {
     if (!existsSync(join(PEER, "node_modules")))
-      spawnSync("npm", ["ci", "--ignore-scripts"], { cwd: PEER, stdio: ["ignore", 2, 2] });
+      execFileSync("npm", ["ci", "--ignore-scripts"], { cwd: PEER, stdio: ["ignore", 2, 2] });
     const bots = [await start(), await start(join(PEER, "bot.mjs"))].map((bot) => ({
       bot,
       rates: [] as number[],
       times: [] as number[],
     }));
     // In turn, so that whatever else the machine is doing falls on both.
-    for (let round = 0; round <= ROUNDS; round++) {
+    for (let round = 0; round <= size.rounds; round++) {
       for (const { bot, rates, times } of bots) {
         rig.botUrl = bot.url;
-        const rate = await turnsPerSecond(rig, round === 0 ? WARM_UP : 1000);
+        const rate = await turnsPerSecond(rig, round === 0 ? size.warmUp : size.turnsInRound);
         if (round === 0) continue;
         rates.push(rate);
-        times.push(...(await replyTimes(rig, 60)));
+        times.push(...(await replyTimes(rig, size.repliesInRound)));
       }
     }
     const [ours = 0, peer = 0] = bots.map(({ rates }) => median(rates));
@@ -90,14 +102,16 @@ const PARTS: Record<string, () => Promise<void>> = {
   },
 
   async crowd() {
-    const { seconds, megabytes } = await crowd(rig, (await start()).pid);
-    report(`1,000 threads at once on a 5 s model: all answered in ${fixed(seconds)} s, peak ${fixed(megabytes, 0)} MB`);
+    const { seconds, megabytes } = await crowd(rig, (await start()).pid, size.crowd, size.crowdModelSeconds);
+    report(
+      `${count(size.crowd)} threads at once on a ${size.crowdModelSeconds} s model: all answered in ${fixed(seconds)} s, peak ${fixed(megabytes, 0)} MB`,
+    );
   },
 
   async resume() {
     let bot = await start();
     const times: number[] = [];
-    for (let i = 0; i < 3; i++) {
+    for (let i = 0; i < size.kills; i++) {
       times.push(
         await secondsToResume(rig, async () => {
           await bot.kill("SIGKILL");
@@ -110,46 +124,47 @@ const PARTS: Record<string, () => Promise<void>> = {
 
   async growth() {
     await start();
-    await turnsPerSecond(rig, WARM_UP);
+    await turnsPerSecond(rig, size.warmUp);
     const [short, long] = [rig.send(), rig.send()];
     await Promise.all([short.answered, long.answered]);
-    await replyTimes(rig, 25, short.thread);
-    await replyTimes(rig, 475, long.thread);
-    const [at50, at500]: [number[], number[]] = [[], []];
-    for (let i = 0; i < 50; i++) {
-      at50.push(...(await replyTimes(rig, 1, short.thread)));
-      at500.push(...(await replyTimes(rig, 1, long.thread)));
+    await replyTimes(rig, size.shortThread - size.threadSamples / 2, short.thread);
+    await replyTimes(rig, size.longThread - size.threadSamples / 2, long.thread);
+    const [inShort, inLong]: [number[], number[]] = [[], []];
+    for (let i = 0; i < size.threadSamples; i++) {
+      inShort.push(...(await replyTimes(rig, 1, short.thread)));
+      inLong.push(...(await replyTimes(rig, 1, long.thread)));
     }
     report(
-      `A turn in a chain thread: ${fixed(median(at50))} ms at 50 turns, ${fixed(median(at500))} ms at 500 (${fixed(median(at500) / median(at50), 2)} x)`,
+      `A turn in a chain thread: ${fixed(median(inShort))} ms at ${size.shortThread} turns, ${fixed(median(inLong))} ms at ${size.longThread} (${fixed(median(inLong) / median(inShort), 2)} x)`,
     );
 
     await servers.sql("truncate threads, usage cascade");
     await rig.send().answered;
     const withStored = async (threads: number): Promise<number> => {
       await growTo(threads);
-      await replyTimes(rig, 100);
-      return median(await replyTimes(rig, 400));
+      await replyTimes(rig, size.storedWarmUp);
+      return median(await replyTimes(rig, size.storedSamples));
     };
-    const [few, many] = [await withStored(10_000), await withStored(100_000)];
+    const [few, many] = [await withStored(size.fewStored), await withStored(size.manyStored)];
     report(
-      `A turn with stored threads: ${fixed(few)} ms at 10,000, ${fixed(many)} ms at 100,000 (${fixed(many / few, 2)} x)`,
+      `A turn with stored threads: ${fixed(few)} ms at ${count(size.fewStored)}, ${fixed(many)} ms at ${count(size.manyStored)} (${fixed(many / few, 2)} x)`,
     );
   },
 };
 
 try {
-  const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+  const asked = positionals.length > 0 ? positionals : Object.keys(PARTS);
   const [settings] = await servers.sql(
     "select current_setting('server_version') as version, current_setting('synchronous_commit') as sync, current_setting('fsync') as fsync",
   );
   report(
     `${cpus().length} x ${cpus()[0]?.model}, Node ${process.version}, PostgreSQL ${settings.version}, synchronous_commit ${settings.sync}, fsync ${settings.fsync}`,
   );
+  if (values.short) report("The short form shows only that the benchmark runs. Its figures mean nothing.");
   for (const name of asked) {
     const part = PARTS[name];
     if (!part) throw new Error(`There is no part "${name}". The parts are: ${Object.keys(PARTS).join(", ")}.`);
-    await part().finally(stopAll);
+    await withTimeout(LONGEST_PART, part).finally(stopAll);
   }
 } finally {
   await servers.close();
