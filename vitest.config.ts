@@ -3,6 +3,7 @@ import { defineConfig } from "vitest/config";
 import source from "./scripts/source-aliases.cjs";
 import { withoutRule } from "./test/flow/approvals/model/mutants.js";
 import { WORKER_FLAGS } from "./test/support/node-flags.js";
+import { LongFirst } from "./test/support/sequencer.js";
 
 /** What waits on time-outs or starts many processes takes minutes, so it has commands of its own. */
 const SUITES = {
@@ -32,6 +33,7 @@ export default defineConfig({
     isolate: false,
     // Transformed files are kept from one run to the next, apart from those that have a rule taken out.
     experimental: { fsModuleCache: !process.env.WITHOUT_RULE },
+    sequence: { sequencer: LongFirst },
     execArgv: WORKER_FLAGS,
     expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 20 } },
     onConsoleLog(log) {
