@@ -3,6 +3,7 @@ import { z } from "zod";
 import type { FileContent } from "#base/lib/file-content.js";
 import { storable } from "#base/lib/text.js";
 import { type Model, noTokens } from "#ports/model/model.js";
+import { toFailure } from "./failures.js";
 import type { Provider } from "./provider.js";
 
 const transcriptSchema = z.object({
@@ -32,6 +33,7 @@ export async function transcribe(
       usage: { ...noTokens(model), inputTokens: usage.input_tokens, outputTokens: usage.output_tokens },
     };
   }
+  if (result.stop) return toFailure(result);
   const lacking = result.cause === "model" || result.status === 404;
   if (lacking) provider.switchOff(["transcription"], model);
   return { kind: "failure", cause: lacking ? "model" : result.cause };

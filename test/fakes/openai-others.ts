@@ -2,6 +2,9 @@
 import { vectorStoreRoutes } from "./openai-vector-stores.js";
 import { formIn, sendJson } from "./server.js";
 
+/** What a route gives when it has written the response itself. */
+const ANSWERED = Symbol("answered");
+
 export function otherEndpoints({ stored, inBackground, check, complete }) {
   const [files, batches, containerFiles, heard] = [new Map(), [], new Map(), []];
   const batching = { held: false, loseReply: false, looks: 0, refuse: false, fail: false };
@@ -52,10 +55,13 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
     },
     "POST responses/:id/cancel": ({ id }) => runView(id, true),
     "GET containers/:id/files/:id/content": ({ id }) => containerFiles.get(id),
-    async "POST audio/transcriptions"({ form }) {
+    async "POST audio/transcriptions"({ form, response }) {
       const file = (await form()).get("file");
       heard.push(file.name);
-      return checked("CreateTranscriptionResponseJson", { text: /says: (.*)/.exec(await file.text())[1] });
+      const text = /says: (.*)/.exec(await file.text())[1];
+      if (!text.startsWith("rude")) return checked("CreateTranscriptionResponseJson", { text });
+      sendJson(response, 400, { error: { code: "content_filter", message: "Filtered.", param: null } });
+      return ANSWERED;
     },
     async "POST files"({ form }) {
       const given = await form();
@@ -136,7 +142,7 @@ export function otherEndpoints({ stored, inBackground, check, complete }) {
         form: () => formIn(request, bytes),
       });
       if (Buffer.isBuffer(found)) response.end(found);
-      else if (found) sendJson(response, 200, found);
+      else if (found && found !== ANSWERED) sendJson(response, 200, found);
       return Boolean(found);
     },
   };

@@ -17,6 +17,7 @@ import { budgetSpent } from "../usage/budgets.js";
 import { usageRow } from "../usage/record.js";
 import type { Conversation } from "./conversation.js";
 import { quotedWithin, truncated } from "./quotes.js";
+import { auditOfStop } from "./safety-stops.js";
 
 const IMAGES = ["png", "jpg", "webp", "gif"];
 /** With the ending by which the provider knows each. */
@@ -60,6 +61,11 @@ async function listenTo({ conversation, person, writes }: Reader, audio: FileCon
   const { services, signal, thread } = conversation;
   if (await budgetSpent(services, person)) throw new UserError("A budget is used up, so it cannot be transcribed.");
   const heard = await services.model.transcribe(audio, signal);
+  if (heard.kind === "failure" && heard.stop) {
+    const entry = auditOfStop(heard.stop, thread, "transcription");
+    await conversation.checkpoint(async (step) => step.audit(entry));
+    throw new UserError("The model provider refused to transcribe it, on grounds of policy.");
+  }
   if (heard.kind === "failure")
     throw new UserError(
       heard.cause === "model"

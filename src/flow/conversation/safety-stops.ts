@@ -8,7 +8,7 @@ import type { SafetyStop } from "#ports/model/model.js";
 export function auditOfStop(
   { code, explanation, requestId, responseId }: SafetyStop,
   { key, requesters }: Pick<Thread, "key"> & Partial<Pick<Thread, "requesters">>,
-  during: "turn" | "summary" | "digest",
+  during: "turn" | "summary" | "transcription" | "digest",
 ): AuditEntry {
   return {
     event: "safety_stop",

@@ -43,6 +43,18 @@ describe.each(PLATFORMS)("on %s", (_, chat) => {
     ]);
   });
 
+  test("a recording that the provider refuses on grounds of policy is sent once, told and audited", async () => {
+    const before = w.model.heard.length;
+    const thread = await send({ ...recording("rude words"), voice: true });
+    expect([w.model.heard.length - before, thread.texts()]).toEqual([
+      1,
+      [expect.stringContaining("on grounds of policy"), "Seen."],
+    ]);
+    expect((await w.audit()).filter(({ event }) => event === "safety_stop")).toMatchObject([
+      { facts: { why: "content_filter", during: "transcription" } },
+    ]);
+  });
+
   test("what cannot be read is said, nothing is asked of another host, and the rest is answered", async () => {
     const asked = [];
     const other = await loopback([], (request, _raw, response) => asked.push(request.url) && response.end());
