@@ -80,8 +80,8 @@ function attachmentText(part: Part): string {
     readBlocks(part.actions),
     mrkdwn(part.footer),
   );
-  const { fallback: _, files, message_blocks, ...rest } = part;
-  if (text || files || message_blocks) return text;
+  const { fallback: _, files, message_blocks, attachments, ...rest } = part;
+  if (text || files || message_blocks || attachments) return text;
   return unknownKind(rest, readBlocks) || unknownKind({ type: "attachment" }, readBlocks);
 }
 
@@ -95,18 +95,14 @@ function sourceOf({ author_name, author_subname, service_name, from_url, is_shar
 function quotesIn(message: Part): Quote[] {
   const attached = partsOf(message.attachments).flatMap((part) => [
     { from: sourceOf(part), text: attachmentText(part) },
-    ...emailsIn(part),
-    ...sharedIn(part).flatMap(quotesIn),
+    ...[part, ...sharedIn(part)].flatMap(quotesIn),
   ]);
   return [...emailsIn(message), ...attached].filter(({ text }) => text);
 }
 
 /** Only its own recording is a message's voice. */
 function attachmentsIn(message: Part): Attachment[] {
-  const quoted = partsOf(message.attachments).flatMap((part) => [
-    ...filesIn(part),
-    ...sharedIn(part).flatMap(attachmentsIn),
-  ]);
+  const quoted = partsOf(message.attachments).flatMap((part) => [part, ...sharedIn(part)].flatMap(attachmentsIn));
   const all = [...filesIn(message), ...quoted.map((file) => ({ ...file, voice: false }))];
   return all.filter(({ source }, i) => all.findIndex((each) => each.source === source) === i);
 }

@@ -158,6 +158,15 @@ test("attachments give their fields, tables and previews, and a word if they hol
   ]);
 });
 
+test("a shared message gives the attachments that it has of its own, with their files", () => {
+  const ticket = { fields: [{ title: "Order", value: "W1" }], files: [{ id: "F1" }] };
+  const shared = { is_share: true, author_name: "Desk", text: "New ticket", attachments: [ticket] };
+  expect(byPerson({ text: "see", attachments: [shared] })).toMatchObject({
+    quotes: [{ from: "Desk", text: "New ticket" }, { text: "Order: W1" }],
+    attachments: [{ source: "F1" }],
+  });
+});
+
 test("an email gives its sender, subject, text and files, and is fetched only if its text is missing", () => {
   const email = {
     mode: "email",
