@@ -57,23 +57,26 @@ const REFUSED_IN_STREAM = /invalid_|image|not_found|container|expired|locked|mis
 const RATE_LIMIT = /rate_limit|too_many_requests|slow_down/;
 const CONNECTOR = /external_connector_error|tool list from MCP server/i;
 
-const ENDS_THE_CONVERSATION = /misalignment/;
-const POLICY = /policy_?violation|_policy$|content_filter|moderation|^refusal$|^safety/i;
-/** For those that give no code, or `invalid_prompt` for any bad request. */
-const POLICY_IN_WORDS =
-  /flagged|moderation|(content|usage|content management) polic|safety (system|reasons)|guardrail|request blocked/i;
-
 const anyOf = (...patterns: RegExp[]): RegExp => new RegExp(patterns.map(({ source }) => source).join("|"), "i");
+
+const ENDS_THE_CONVERSATION = /misalignment/;
+const POLICY = /policy_?violation|_policy$|content_filter|moderation|guardrail|data_inspection|^refusal$|^safety/i;
+/** A gateway gives a code and status of its own, and the provider's code only within its message. */
+const QUOTED_POLICY = /\b(\w+_policy_violation|(bio|cyber)_policy|content_filter|ContentPolicyViolation\w*)\b/;
+/** For those that give no code, or `invalid_prompt` for any bad request. */
+const POLICY_IN_WORDS = anyOf(
+  /flagged|moderation|guardrail|request blocked|safety (system|reasons)/,
+  /(content|usage|content management) polic|content filter|usage guidelines/,
+);
 
 const TOO_LONG = anyOf(
   /context.(length|size|window|limit|overflow)/, // OpenAI, Azure, OpenRouter, llama.cpp, Ollama, LM Studio
-  /max_model_len|maximum model length/, // vLLM
+  /max_model_len|maximum model length|max_tokens must be at least 1, got (-|0)/, // vLLM
+  /input length.{0,40} (exceeds|should be)|`inputs` (tokens|must have less)|tokens\) is too large/,
   /(prompt|input) (is )?too (long|large)|(request|payload)_too_large|string_(too_long|above_max_length)/,
   /too many (input )?tokens|maximum (input|prompt)|reduce the length of/,
   /token count.{0,40} exceeds|model token limit|token_limit_exceeded/,
 );
-/** No wait makes room for a request that is larger than the whole allowance of a minute. */
-const OVER_THE_ALLOWANCE = /request too large|tokens must be reduced/i;
 /** llama.cpp and Ollama give a 500 for a picture that the model cannot take. */
 const NO_PICTURES = anyOf(
   /image input|mmproj|not a multimodal/,
@@ -87,14 +90,22 @@ const UNSUPPORTED = anyOf(
 
 /** The label by which it is known to be a refusal on grounds of policy, if it is one. */
 function policyIn({ status, labels, message }: Complaint): string | undefined {
-  const named = labels.find((each) => ENDS_THE_CONVERSATION.test(each)) ?? labels.find((each) => POLICY.test(each));
+  const codes = [...labels, ...(QUOTED_POLICY.exec(message)?.slice(0, 1) ?? [])];
+  const named = codes.find((each) => ENDS_THE_CONVERSATION.test(each)) ?? codes.find((each) => POLICY.test(each));
   // Further on, a message may quote the request, whose words could be any.
   const opening = message.slice(0, 300);
   const inWords = (status === undefined || [400, 403, 422, 451].includes(status)) && POLICY_IN_WORDS.test(opening);
   return named ?? (inWords ? (labels[0] ?? "moderation") : undefined);
 }
 
-const isRateLimit = ({ status, labels }: Complaint): boolean => status === 429 || RATE_LIMIT.test(labels.join(" "));
+const isRateLimit = ({ status, labels, message }: Complaint): boolean =>
+  status === 429 || RATE_LIMIT.test(labels.join(" ")) || (status === undefined && /^rate limit/i.test(message));
+
+/** No wait makes room for a request that is larger than the whole allowance of a minute. */
+function isOverTheAllowance(message: string): boolean {
+  const [, limit, requested] = /tokens per min.{0,20}Limit:? (\d+),.{0,30}Requested:? (\d+)/i.exec(message) ?? [];
+  return Number(requested) > Number(limit) || /request too large|tokens must be reduced/i.test(message);
+}
 
 function causeOf(complaint: Complaint): FailureCause {
   const { status, message, param } = complaint;
@@ -104,7 +115,7 @@ function causeOf(complaint: Complaint): FailureCause {
   if (status === 402 || SPENT.test(labels)) return "quota";
   if (/model_not_found|DeploymentNotFound/.test(labels) || (status === 404 && param === "model")) return "model";
   if (status === 401 || status === 403 || /invalid_api_key/.test(labels)) return "key";
-  if (status === 413 || OVER_THE_ALLOWANCE.test(message)) return "too_long";
+  if (status === 413 || isOverTheAllowance(message)) return "too_long";
   if (isRateLimit(complaint)) return "unavailable";
   if (TOO_LONG.test(`${labels} ${message}`)) return "too_long";
   if (CONNECTOR.test(`${labels} ${message}`) || NO_PICTURES.test(message)) return "rejected";

@@ -30,5 +30,8 @@ export function mergeItems(streamed: readonly Item[], listed: readonly Item[]): 
   });
   // Some servers leave items out of the last event. Others give them new ids there, and then nothing may be added twice.
   if (all.length > listed.length && twins.every(Boolean)) return all;
-  return listed.map((item, i) => twins[i] ?? item);
+  const mayBeRenamed = ({ type }: Item): boolean => listed.some((item, i) => !twins[i] && item.type === type);
+  // Reasoning is taken back only in its own place, which is not known.
+  const leftOut = all.filter((item) => !twins.includes(item) && !mayBeRenamed(item) && item.type !== "reasoning");
+  return [...listed.map((item, i) => twins[i] ?? item), ...leftOut];
 }

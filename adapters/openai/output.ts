@@ -13,7 +13,7 @@ export const finishedSchema = z.object({
   id: z.string().optional(),
   status: z.string().optional(),
   output: z.array(itemSchema).default([]),
-  incomplete_details: z.object({ reason: z.string().optional() }).nullish(),
+  incomplete_details: z.object({ reason: z.string().nullish() }).nullish(),
   usage: z
     .object({
       input_tokens: tokens,

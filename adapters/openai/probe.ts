@@ -10,15 +10,22 @@ import { streamResponse } from "./stream.js";
 export async function answersOthers(provider: Provider, brief: Brief, request: ModelRequest): Promise<boolean> {
   const { client, config } = provider;
   const { model, signal } = request;
-  const small = { ...request, route: undefined, mayCallTools: false, maxOutputTokens: FEWEST_OUTPUT_TOKENS };
-  const params = {
-    ...parametersFor(provider, brief, small, (feature) => provider.has(feature, model)),
-    input: [userMessage("Reply with OK.")],
-    store: false,
-  };
-  const send = (): ReturnType<typeof streamResponse> => streamResponse(client, params, config.idle_timeout, { signal });
-  const result = await provider.withRetries(send, { signal, retries: 0 });
-  if (!("value" in result)) return result.cause === "rejected";
-  await request.onProbe(usageOf(result.value, model));
+  // A gateway may refuse so low a limit by itself, which says nothing of the server behind it.
+  for (const maxOutputTokens of [FEWEST_OUTPUT_TOKENS, request.maxOutputTokens]) {
+    const small = { ...request, route: undefined, mayCallTools: false, maxOutputTokens };
+    const params = {
+      ...parametersFor(provider, brief, small, (feature) => provider.has(feature, model)),
+      input: [userMessage("Reply with OK.")],
+      store: false,
+    };
+    const send = (): ReturnType<typeof streamResponse> =>
+      streamResponse(client, params, config.idle_timeout, { signal });
+    const result = await provider.withRetries(send, { signal, retries: 0 });
+    if ("value" in result) {
+      await request.onProbe(usageOf(result.value, model));
+      return true;
+    }
+    if (result.cause !== "rejected") return false;
+  }
   return true;
 }

@@ -1,5 +1,5 @@
 import { APIError, type OpenAI } from "openai";
-import { Stream } from "openai/core/streaming";
+import { _iterSSEMessages } from "openai/core/streaming";
 import type { ResponseCreateParamsBase, ResponseStreamEvent } from "openai/resources/responses/responses";
 import { MINUTE, SECOND, TimeoutError } from "#base/lib/time.js";
 import { errorOf } from "./failures.js";
@@ -23,21 +23,28 @@ async function readToEnd(events: AsyncIterator<unknown>, request: AbortControlle
   clearTimeout(impatience);
 }
 
-/** The client's parser drops comments, which gateways send to show that they are alive, so bytes are watched before it. */
-function eventsOf(
+/**
+ * Gateways show that they are alive with comments and with events that hold no JSON. The client's `Stream` drops the first
+ * and fails on the second, so only its splitting into events is used, and bytes are watched before that.
+ */
+async function* eventsOf(
   { body, headers }: Response,
-  client: OpenAI,
   request: AbortController,
   onBytes: () => void,
-): AsyncIterator<ResponseStreamEvent> {
+): AsyncGenerator<ResponseStreamEvent> {
   const watched = new TransformStream<Uint8Array, Uint8Array>({
     transform(bytes, onward) {
       onBytes();
       onward.enqueue(bytes);
     },
   });
-  const response = new Response(body?.pipeThrough(watched), { headers });
-  return Stream.fromSSEResponse<ResponseStreamEvent>(response, request, client)[Symbol.asyncIterator]();
+  for await (const { event: name, data } of _iterSSEMessages(new Response(body?.pipeThrough(watched)), request)) {
+    if (data === "[DONE]") return;
+    const event = data.trimStart().startsWith("{") ? JSON.parse(data) : { message: data };
+    if (name === "error" || event.type === "error" || event.error)
+      throw new APIError(undefined, event.error ?? event, undefined, headers);
+    if (event.type) yield event;
+  }
 }
 
 /**
@@ -71,15 +78,13 @@ export async function streamResponse(
     const done: { index: number; item: Item }[] = [];
     const http = await client.responses.create({ ...params, stream: true }, { signal: request.signal }).asResponse();
     watchdog?.timer.refresh();
-    const events = eventsOf(http, client, request, () => watchdog?.timer.refresh());
+    const events = eventsOf(http, request, () => watchdog?.timer.refresh());
     for (let next = await events.next(); !next.done; next = await events.next()) {
       const event = next.value;
       progress.follow(event);
       allowSilence(progress.mayBeSilent ? Math.max(idleMs, LONG_SILENCE) : idleMs);
       if (event.type === "response.created") await onCreated?.(event.response.id);
       if (event.type === "response.output_item.done") done.push({ index: event.output_index, item: event.item });
-      // The client throws an error event only if the stream gives it that name too.
-      if (event.type === "error") throw new APIError(undefined, event, undefined, http.headers);
       if (
         event.type !== "response.completed" &&
         event.type !== "response.incomplete" &&
@@ -92,7 +97,9 @@ export async function streamResponse(
       const streamed = done.sort((a, b) => a.index - b.index).map(({ item }) => item);
       const output = mergeItems(streamed, response.output ?? []);
       void readToEnd(events, request);
-      return finishedSchema.parse({ ...response, output, status: event.type.slice("response.".length) });
+      // Some servers end every stream with `response.completed`, and only the response says that it was cut short.
+      const isCut = event.type === "response.incomplete" || response.status === "incomplete";
+      return finishedSchema.parse({ ...response, output, status: isCut ? "incomplete" : "completed" });
     }
     throw new Error("the stream ended before the response did");
   } catch (error) {

@@ -64,6 +64,7 @@ function outputOf(step, serial) {
 /**
  * `step.pace(i, response)` is awaited before each delta, and `step.think()` while the reasoning is open. `step.end` says how
  * the stream goes wrong, if it does. `step.outputIndex` and `step.listed` give the items' indexes and the last event's list.
+ * `step.lastEvent` names that event, and `step.last` overrides fields of its response.
  */
 export async function stream(response, reply, step, check) {
   let sequence_number = 0;
@@ -108,7 +109,7 @@ export async function stream(response, reply, step, check) {
         error: { code: step.code ?? "server_error", message: "Failed", ...step.error },
       },
     });
-  if (!step.end)
-    emit(`response.${reply.status}`, { response: { ...reply, output: step.listed?.(reply.output) ?? reply.output } });
+  const output = step.listed?.(reply.output) ?? reply.output;
+  if (!step.end) emit(step.lastEvent ?? `response.${reply.status}`, { response: { ...reply, output, ...step.last } });
   response.end();
 }

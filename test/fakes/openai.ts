@@ -49,6 +49,7 @@ export async function fakeOpenAi({ respond, validate = false, compatible = false
     textOnly: false,
     parsesArguments: false,
     wantsOutputText: false,
+    takesNoOutputLimit: false,
     /** Given the input as JSON, whether to answer with a 500 that explains nothing. */
     crashesOn: () => false,
   };
@@ -98,6 +99,8 @@ export async function fakeOpenAi({ respond, validate = false, compatible = false
   async function create(body, response, refuse) {
     check("CreateResponse", body);
     if (compatible && beyondCompatible(body)) return refuse(400, { message: "Bad request" });
+    if (trouble.takesNoOutputLimit && body.max_output_tokens)
+      return refuse(400, { message: "Unsupported parameter: max_output_tokens" });
     const { previous_response_id: previous, conversation } = body;
     if (previous && !stored.has(previous))
       return refuse(400, { code: "previous_response_not_found", param: "previous_response_id" });

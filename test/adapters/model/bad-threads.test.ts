@@ -14,6 +14,12 @@ test.each([
   [400, "Please reduce the length of the messages or completion."],
   [400, "Input is too long for requested model."],
   [400, "The input token count (1196265) exceeds the maximum number of tokens allowed (1048575)"],
+  [400, "max_tokens must be at least 1, got -812."],
+  [400, "Input length (9000 tokens) exceeds the maximum allowed length (8192 tokens)."],
+  [422, "Input validation error: `inputs` tokens + `max_new_tokens` must be <= 4096."],
+  [400, "Range of input length should be [1, 30720]"],
+  [500, "input (9000 tokens) is too large to process. increase the physical batch size"],
+  [429, "Rate limit reached on tokens per min (TPM): Limit 30000, Used 0, Requested 45000."],
   [429, "Request too large for m on tokens per min (TPM): Limit 30000, Requested 45000."],
 ])("a %i that says %s is too long, as a status and in a stream", async (status, message) => {
   const { ask } = await adapterAlone({ model: { retries: 3 } });
@@ -26,6 +32,23 @@ test("a rate limit is no outage, and is not taken for too long whatever its word
   const { ask, seen } = await adapterAlone();
   const reply = await ask([httpError(429, { message: "Too many tokens, please wait before trying again." })]);
   expect([reply, seen.probes]).toEqual([{ kind: "failure", cause: "unavailable", serverIsUp: true }, 0]);
+});
+
+test.each([
+  { code: null, message: "Rate limit reached. Please try again in 1ms." },
+  { code: "rate_limit_exceeded", message: "Limit 30000, Used 29000, Requested 4500." },
+])("a stream that ends with $message is rate-limited", async (error) => {
+  const { ask } = await adapterAlone();
+  expect(await ask([{ end: "error", error }])).toEqual({ kind: "failure", cause: "unavailable", serverIsUp: true });
+});
+
+test.each([
+  ["down", () => true, undefined],
+  ["up", (input) => input.includes("hello"), true],
+])("a server that is %s is known to be, though it refuses a limit on output", async (_, crashesOn, serverIsUp) => {
+  const { ask, server } = await adapterAlone();
+  Object.assign(server.trouble, { takesNoOutputLimit: true, crashesOn });
+  expect((await ask([])).serverIsUp).toBe(serverIsUp);
 });
 
 test("an outage that ends just as the retries do costs the thread nothing", async () => {

@@ -44,6 +44,18 @@ describe.each([
   });
 });
 
+test.each([
+  [400, { message: "Output blocked by content filtering policy" }, "flagged"],
+  [400, { code: "data_inspection_failed", message: "Input data may contain inappropriate content." }, "flagged"],
+  [400, { code: "guardrail_intervened" }, "flagged"],
+  [403, { message: "Content violates usage guidelines." }, "flagged"],
+  [400, { code: "400", message: "litellm.ContentPolicyViolationError: refused" }, "flagged"],
+  [500, { code: "500", message: `APIError: OpenAIException - ${JSON.stringify({ error: HELD })}` }, "safety_stop"],
+])("a %i with %j is the last request", async (status, error, cause) => {
+  const { ask, server } = await adapterAlone({ model: { provider: "compatible", retries: 1 } });
+  expect([(await ask([httpError(status, error)])).cause, server.requests.length]).toEqual([cause, 1]);
+});
+
 test("a 403 that names no policy is still about the key", async () => {
   const { ask } = await adapterAlone();
   expect(await ask([httpError(403, { message: "Missing scopes" })])).toEqual({ kind: "failure", cause: "key" });

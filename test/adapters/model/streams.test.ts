@@ -117,6 +117,40 @@ test.each(["chain", "conversation", "replay"])(
   },
 );
 
+test("a call that has finished is kept though the last event lists other items in its place", async () => {
+  const { ask } = await adapterAlone();
+  const late = { type: "message", id: "late", content: [{ type: "output_text", text: "Looking." }] };
+  const reply = await ask([{ ...two, listed: (output) => [...output.slice(0, -1), late] }]);
+  expect([ordersIn(reply), reply.response.text]).toEqual([["W1", "W2"], "Looking."]);
+});
+
+test.each([
+  ["content_filter", "filter"],
+  ["max_output_tokens", "length"],
+])(
+  "a response that %s has cut short runs no call, though its last event says completed",
+  async (incomplete, cutoff) => {
+    const { ask } = await adapterAlone();
+    const reply = await ask([{ ...two, incomplete, lastEvent: "response.completed" }]);
+    expect([reply.cutoff, reply.response.calls]).toEqual([cutoff, []]);
+  },
+);
+
+test("a response whose reason for being incomplete is null is whole", async () => {
+  const { ask } = await adapterAlone();
+  const reply = await ask([say("Whole.", { last: { incomplete_details: { reason: null } } })]);
+  expect(reply).toMatchObject({ response: { text: "Whole." }, cutoff: undefined });
+});
+
+test.each(["event: ping\n\n", "data:\n\n", "event: ping\ndata: ping\n\n", "data: null\n\n"])(
+  "a sign of life such as %j does not break a stream",
+  async (bytes) => {
+    const { ask } = await adapterAlone();
+    const reply = await ask([say("Alive.", { pace: (_, response) => response.write(bytes) })]);
+    expect(reply).toMatchObject({ response: { text: "Alive." } });
+  },
+);
+
 test("two messages that share an id are both kept", async () => {
   const { ask } = await adapterAlone();
   const items = ["One.", "Two."].map((text) => ({
