@@ -9,6 +9,7 @@ import { LongFirst } from "./test/support/sequencer.js";
 const SUITES = {
   quick: ["test/!(crash|package)/**/!(*.slow).test.ts"],
   slow: ["test/**/*.slow.test.ts"],
+  both: ["test/!(crash|package)/**/*.test.ts"],
   package: ["test/package/*.test.ts"],
   crash: ["test/crash/*.test.ts"],
 };
