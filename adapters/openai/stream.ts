@@ -32,19 +32,27 @@ async function* eventsOf(
   request: AbortController,
   onBytes: () => void,
 ): AsyncGenerator<ResponseStreamEvent> {
+  const beforeAnyEvent: Uint8Array[] = [];
+  let isAStream = false;
   const watched = new TransformStream<Uint8Array, Uint8Array>({
     transform(bytes, onward) {
       onBytes();
+      if (!isAStream) beforeAnyEvent.push(bytes);
       onward.enqueue(bytes);
     },
   });
   for await (const { event: name, data } of _iterSSEMessages(new Response(body?.pipeThrough(watched)), request)) {
+    isAStream = true;
     if (data === "[DONE]") return;
     const event = data.trimStart().startsWith("{") ? JSON.parse(data) : { message: data };
     if (name === "error" || event.type === "error" || event.error)
       throw new APIError(undefined, event.error ?? event, undefined, headers);
     if (event.type) yield event;
   }
+  // A gateway that has already sent its 200 may give its error as a plain body.
+  const plain = isAStream ? "" : Buffer.concat(beforeAnyEvent).toString().trim();
+  const error: object | undefined = plain.startsWith("{") ? JSON.parse(plain).error : undefined;
+  if (error) throw new APIError(undefined, error, undefined, headers);
 }
 
 /**

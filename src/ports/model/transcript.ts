@@ -120,15 +120,22 @@ export const thisTurn = (entries: readonly Entry[]): Entry[] => entries.slice(en
 export const isStoppedForSafety = (recent: readonly Entry[]): boolean =>
   recent.some((entry) => entry.kind === "failure" && entry.cause === "safety_stop");
 
+/** The parts of a card's outcome that hold nobody's words. The model must still learn from them what has run. */
+const BARE_FACTS = ["approval_id", "tool", "state", "money"];
+
 /** Leaves out the words that the provider's filter has stopped, which would stop every later request too. */
 export function withoutFlagged(entries: readonly Entry[]): Entry[] {
   let flagged = false;
-  const isKept = (entry: Entry): boolean => {
+  const whatIsKept = (entry: Entry): Entry[] => {
     if (entry.kind === "response") flagged = entry.filtered === true;
     if (entry.kind === "failure") flagged ||= entry.cause === "flagged";
-    return !flagged || !["message", "overheard", "attachment", "response", "result"].includes(entry.kind);
+    if (!flagged) return [entry];
+    if (entry.kind !== "outcome")
+      return ["message", "overheard", "attachment", "response", "result"].includes(entry.kind) ? [] : [entry];
+    const facts = Object.entries(entry.outcome).filter(([name]) => BARE_FACTS.includes(name));
+    return [{ ...entry, outcome: Object.fromEntries(facts) }];
   };
-  return entries.toReversed().filter(isKept).toReversed();
+  return entries.toReversed().flatMap(whatIsKept).toReversed();
 }
 
 /** The id of the response that the turn is waiting for, if that is running in the background. */

@@ -48,6 +48,7 @@ test.each([
   [400, { message: "Output blocked by content filtering policy" }, "flagged"],
   [400, { code: "data_inspection_failed", message: "Input data may contain inappropriate content." }, "flagged"],
   [400, { code: "guardrail_intervened" }, "flagged"],
+  [200, HELD, "safety_stop"],
   [403, { message: "Content violates usage guidelines." }, "flagged"],
   [400, { code: "400", message: "litellm.ContentPolicyViolationError: refused" }, "flagged"],
   [500, { code: "500", message: `APIError: OpenAIException - ${JSON.stringify({ error: HELD })}` }, "safety_stop"],
@@ -60,6 +61,19 @@ test("a 403 that names no policy is still about the key", async () => {
   const { ask } = await adapterAlone();
   expect(await ask([httpError(403, { message: "Missing scopes" })])).toEqual({ kind: "failure", cause: "key" });
 });
+
+test.each(["chain", "replay"])(
+  "with state %s, a flagged outcome keeps its facts and loses its words",
+  async (state) => {
+    const { ask, server } = await adapterAlone({ model: { state } });
+    const { response } = await ask([say("One.")]);
+    const facts = { approval_id: "ap_1", state: "denied" };
+    const outcome = { kind: "outcome", outcome: { ...facts, reason: "rude" }, sentAt: "2026-01-01", quiet: false };
+    await ask([say("Two.")], { before: [response, outcome, { kind: "failure", cause: "flagged" }] });
+    const sent = server.requests.at(-1).items.find(({ content }) => String(content).includes("approval_outcome"));
+    expect(JSON.parse(sent.content)).toEqual({ approval_outcome: { ...facts, at: outcome.sentAt } });
+  },
+);
 
 describe("in a thread", () => {
   const w = sharedWorld({
