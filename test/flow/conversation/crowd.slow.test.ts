@@ -12,9 +12,11 @@ test.concurrent.for(PLATFORMS)(
     const w = await ownWorld({ chat }, context);
     const channel = w.chat.newChannel();
     const answers = Array.from({ length: 50 }, (_, i) => Array.from({ length: 30 }, (_, n) => `t${i}w${n} `));
+    const updates = () => w.chat.calls.filter(({ method }) => /appendStream|PATCH/.test(method)).length;
+    // On a busy machine, quick answers would be whole before their drafts had been opened.
+    const pace = () => sleep(updates() > 10 ? 200 : 1000);
     const threads = [];
-    for (const deltas of answers)
-      threads.push(await w.ask([say(deltas.join(""), { deltas, pace: () => sleep(200) })], { channel }));
+    for (const deltas of answers) threads.push(await w.ask([say(deltas.join(""), { deltas, pace })], { channel }));
     await until(
       "every answer",
       () => threads.every((thread) => thread.posts().some(({ buttons }) => buttons["👍"])),
@@ -22,7 +24,7 @@ test.concurrent.for(PLATFORMS)(
     );
     await w.idle();
     context.expect(threads.map((thread) => thread.texts())).toEqual(answers.map((deltas) => [deltas.join("").trim()]));
-    expect(w.chat.calls.filter(({ method }) => /appendStream|PATCH/.test(method)).length).toBeGreaterThan(10);
+    expect(updates()).toBeGreaterThan(10);
     expect(w.chat.calls.filter(({ method, limited }) => limited && /Stream|Status/.test(method))).toEqual([]);
   },
 );

@@ -114,7 +114,7 @@ describe.each(Object.entries(drivers))("%s", (name, driver) => {
     const order = driver.newOrder(w);
     const thread = await w.refund(order.id, 20);
     await prepare(order);
-    await w.chat.click(w.lead, thread.first, "Approve");
+    await w.chat.click(w.lead, thread.posts()[0], "Approve");
     await thread.shows("Noted.");
     await w.idle();
     return [thread.posts()[0].text, await order.refunds()];
@@ -152,7 +152,7 @@ describe.each(Object.entries(drivers))("%s", (name, driver) => {
     ]);
   });
 
-  test("another of the bot's own refunds does not", async () => {
+  test("another of the bot's own refunds does not, and the redrawn card can be approved", async () => {
     const other = async ({ id }) => w.click(w.lead, (await w.refund(id, 7)).first);
     expect(await refundAfter(other)).toEqual([done[0], [7, 20]]);
   });
