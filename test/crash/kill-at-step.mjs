@@ -18,8 +18,12 @@ function readOrder() {
   }
 }
 
+/** The hourly pruning also runs soon after each start, whether or not a refund is under way. */
+const PRUNING = /^\s*with gone as \(\s*delete from (inbox|clicks|card_messages) /;
+
 /** A step is known by what it writes, and by how many such steps came before it. Leases and the queue hold no facts. */
 function nameOf(statements) {
+  if (statements.length === 1 && PRUNING.test(statements[0])) return undefined;
   const writes = [
     ...statements.join(" ").matchAll(/(insert) into "?(\w+)|(update) "?(\w+)"? set|(delete) from "?(\w+)/g),
   ]
