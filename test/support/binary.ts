@@ -28,6 +28,10 @@ export async function spawnBot(where, role) {
   const [, port] = await until("the bot to be ready", () => {
     if (child.exitCode !== null) throw new Error(`The bot exited: ${output.stderr}`);
     return /"port":(\d+).*"msg":"ready"/.exec(output.stderr);
+  }).catch((error) => {
+    // Left running, it would take CPU and connections from the one that is started in its place.
+    child.kill("SIGKILL");
+    throw error;
   });
   return {
     url: `http://127.0.0.1:${port}`,
