@@ -1,6 +1,7 @@
 // Gets one payload to its platform.
 
 import { shorten } from "#base/lib/text.js";
+import { commit } from "#engine/commit/commit.js";
 import { loadFiles } from "#engine/files/records.js";
 import { receiveMessage } from "#engine/inbox/inbox.js";
 import type { Lease } from "#engine/leases/leases.js";
@@ -12,7 +13,7 @@ import { cardMessagesAt, digestOf, recordCardMessage } from "../approvals/card-m
 import { currentCard } from "../approvals/history.js";
 import { homeFor } from "../approvals/overview.js";
 import { loadApproval } from "../approvals/records.js";
-import type { Payload } from "../replies/send.js";
+import { type Payload, send } from "../replies/send.js";
 import type { Services } from "../services.js";
 
 export interface Attempt {
@@ -110,8 +111,31 @@ async function editCard(attempt: Attempt, { approvalId }: Of<"card_edit">): Prom
   for (const { messageId, drawn } of await cardMessagesAt(services.db, approvalId, place)) {
     const card = await cardFor(attempt, approvalId);
     if (drawn === digestOf(card) && !unsureSince) continue;
-    await platform.editCard(place, messageId, card);
-    await recordCardMessage(services.db, card, place, messageId);
+    attempt.lease.assertFresh();
+    try {
+      await platform.editCard(place, messageId, card);
+      await recordCardMessage(services.db, card, place, messageId);
+    } finally {
+      await redrawIfOvertaken(attempt, approvalId, card, messageId);
+    }
+  }
+}
+
+/** A worker that froze with an edit on its way may have drawn an older card over its successor's. */
+async function redrawIfOvertaken(
+  { services, place, lease }: Attempt,
+  approvalId: string,
+  card: Card,
+  messageId: string,
+): Promise<void> {
+  try {
+    lease.assertFresh();
+  } catch (lost) {
+    await commit(services, [], async (step) => {
+      await recordCardMessage(step.tx, card, place, messageId, null);
+      send(step, place, { kind: "card_edit", approvalId });
+    });
+    throw lost;
   }
 }
 
